@@ -1,0 +1,117 @@
+#pragma once
+
+#include <bit>
+#include <vector>
+
+#include "check/witness.hpp"
+
+namespace checker {
+
+/// Tracks the infinite words that avoid the witnesses so far.
+///
+/// Invariant: from some point on, each such word is a walk in a graph. Its vertices are the
+/// surviving words of one length, in sorted order, and an edge appends a letter and drops the
+/// first.
+class Survivors {
+ public:
+  Survivors(std::size_t letters, std::uint64_t most_words) : most_words_(most_words) {
+    const std::uint32_t all = (1U << letters) - 1;
+    levels_.push_back({{all, 0}});  // The empty word.
+    levels_.emplace_back(letters, Vertex{all, 0});
+    suffixes_.assign(letters, 0);
+  }
+
+  /// Removes the edge that spells `word`, if the graph still has it.
+  void forbid(const Word& word) {
+    require(word.size() >= levels_.size(), "witnesses need two letters or more, shortest first");
+    while (levels_.size() < word.size()) lengthen();
+    std::uint32_t at = 0;
+    for (std::size_t i = 0; i + 1 < word.size(); ++i) {
+      if (!levels_[i][at].has(word[i] - 1)) return;
+      at = levels_[i][at].child(word[i] - 1);
+    }
+    levels_.back()[at].letters &= ~(1U << (word.back() - 1));
+  }
+
+  /// A graph that still has an edge after trimming has a cycle.
+  bool any_left() {
+    trim();
+    for (const Vertex& vertex : levels_.back()) {
+      if (vertex.letters != 0) return true;
+    }
+    return false;
+  }
+
+ private:
+  struct Vertex {
+    std::uint32_t letters;      ///< Bit b: the letter b + 1 may follow.
+    std::uint32_t first_child;  ///< Where those longer words are, once the next level exists.
+
+    [[nodiscard]] bool has(std::size_t bit) const { return (letters >> bit & 1U) != 0; }
+    [[nodiscard]] std::uint32_t child(std::size_t bit) const {
+      return first_child + std::popcount(letters & ((1U << bit) - 1));
+    }
+  };
+
+  /// Calls `visit(vertex, bit, target)` for each edge, in sorted order.
+  template <class Visit>
+  void for_each_edge(Visit visit) {
+    const std::vector<Vertex>& shorter = levels_[levels_.size() - 2];
+    std::vector<Vertex>& vertices = levels_.back();
+    for (std::size_t v = 0; v < vertices.size(); ++v) {
+      for (std::uint32_t rest = vertices[v].letters; rest != 0; rest &= rest - 1) {
+        const auto bit = static_cast<std::size_t>(std::countr_zero(rest));
+        visit(vertices[v], v, bit, shorter[suffixes_[v]].child(bit));
+      }
+    }
+  }
+
+  /// An endless walk never enters a dead end, and only its first edge can lack one before it.
+  void trim() {
+    const std::vector<Vertex>& vertices = levels_.back();
+    std::vector<bool> entered(vertices.size(), true);
+    for (bool changed = true; changed;) {
+      std::vector<bool> still_entered(vertices.size());
+      changed = false;
+      for_each_edge([&](Vertex& vertex, std::size_t v, std::size_t bit, std::uint32_t target) {
+        if (entered[v] && vertices[target].letters != 0) {
+          still_entered[target] = true;
+        } else {
+          vertex.letters &= ~(1U << bit);
+          changed = true;
+        }
+      });
+      changed = changed || still_entered != entered;
+      entered = std::move(still_entered);
+    }
+  }
+
+  /// The edges become the vertices.
+  void lengthen() {
+    trim();
+    std::uint64_t count = 0;
+    for (Vertex& vertex : levels_.back()) {
+      vertex.first_child = static_cast<std::uint32_t>(count);
+      count += std::popcount(vertex.letters);
+    }
+    require(count <= most_words_ && count <= UINT32_MAX, "too many words survive; see --max-words");
+    std::vector<Vertex> longer;
+    std::vector<std::uint32_t> suffixes;
+    longer.reserve(count);
+    suffixes.reserve(count);
+    for_each_edge([&](Vertex&, std::size_t, std::size_t, std::uint32_t target) {
+      longer.push_back({levels_.back()[target].letters, 0});
+      suffixes.push_back(target);
+    });
+    levels_.push_back(std::move(longer));
+    suffixes_ = std::move(suffixes);
+  }
+
+  std::uint64_t most_words_;
+  /// `levels_[n]` has the words of length n. Together they are a trie.
+  std::vector<std::vector<Vertex>> levels_;
+  /// For each word of the last level, where it is one level up without its first letter.
+  std::vector<std::uint32_t> suffixes_;
+};
+
+}  // namespace checker

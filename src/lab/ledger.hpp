@@ -1,0 +1,65 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <string>
+#include <string_view>
+
+namespace evenkeep::lab {
+
+/// Prints published and computed values side by side, and counts the unexplained differences.
+class Ledger {
+ public:
+  /// A reason for a difference, and whether a computation bears it out.
+  struct Excuse {
+    std::string_view text;
+    bool holds = false;
+  };
+
+  static void section(std::string_view title) {
+    fmt::print("\n{}\n  {:<44} {:>14} {:>16}\n", title, "", "published", "computed");
+  }
+
+  /// Whether `computed` is within one unit of the last digit printed.
+  static bool agrees(std::string_view published, double computed) {
+    const std::size_t point = published.find('.');
+    const double unit =
+        point == published.npos ? 1e-9 : std::pow(0.1, published.size() - point - 1);
+    return std::abs(std::stod(std::string(published)) - computed) <= unit;
+  }
+
+  void value(std::string_view what, std::string_view published, double computed) {
+    value(what, published, computed, {});
+  }
+  void value(std::string_view what, std::string_view published, double computed, Excuse excuse) {
+    claim(what, published, fmt::format("{:.9f}", computed), agrees(published, computed), excuse);
+  }
+
+  void claim(std::string_view what, std::string_view published, std::string_view computed,
+             bool holds) {
+    claim(what, published, computed, holds, {});
+  }
+  void claim(std::string_view what, std::string_view published, std::string_view computed,
+             bool holds, Excuse excuse) {
+    std::string_view remark = "ok";
+    if (!holds) remark = excuse.holds ? excuse.text : "UNEXPLAINED";
+    ++lines_;
+    if (!holds) ++(excuse.holds ? explained_ : unexplained_);
+    fmt::print("  {:<44} {:>14} {:>16}  {}\n", what, published, computed, remark);
+  }
+
+  /// Prints the totals, and returns the exit code.
+  [[nodiscard]] int close() const {
+    fmt::print("\n{} compared: {} agree, {} differ for a reason given, {} unexplained.\n", lines_,
+               lines_ - explained_ - unexplained_, explained_, unexplained_);
+    return unexplained_ == 0 ? 0 : 1;
+  }
+
+ private:
+  int lines_ = 0;
+  int explained_ = 0;
+  int unexplained_ = 0;
+};
+
+}  // namespace evenkeep::lab
