@@ -1,0 +1,26 @@
+# shellcheck shell=bash
+# Bash completion for evenkeep. The options come from --help, so they cannot go out of date.
+
+_evenkeep() {
+  local program=$1 current=$2 previous=$3 words
+  case $previous in
+  --format) words="auto restic borg zfs names" ;;
+  --print) words="keep remove" ;;
+  --date-order) words="dmy mdy" ;;
+  --origin) words="first" ;;
+  --family) words="best recursive halving round-robin doubling" ;;
+  --tz) words=$(awk '!/^#/ { print $3 }' /usr/share/zoneinfo/zone1970.tab 2>/dev/null; echo UTC) ;;
+  *)
+    if ((COMP_CWORD == 1)); then
+      words="prune select plan compare schedule --help --version"
+    elif [[ $current == -* ]]; then
+      words=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE '(^ +|,| )--?[a-z0][a-z-]*' | tr -d ' ,' | sort -u)
+    else
+      return
+    fi
+    ;;
+  esac
+  mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+}
+
+complete -o default -F _evenkeep evenkeep

@@ -1,0 +1,25 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "text/schedule_text.hpp"
+
+namespace evenkeep::cli {
+
+int run_schedule(const ScheduleOptions& options) {
+  const Schedule schedule = options.family(options.k);
+  const LowerBound bound = lower_bound(options.k);
+  if (options.json) {
+    fmt::print(
+        "{}", text::schedule_json(schedule,
+                                  {{"lower_bound", fmt::format("{}", bound.efficiency)},
+                                   {"lower_bound_certified", bound.certified ? "true" : "false"}}));
+    return 0;
+  }
+  fmt::print("{}lower bound  {:.7f}, {}\nAt time T, no gap exceeds efficiency * T / {}.\n",
+             text::schedule_table(schedule), bound.efficiency,
+             bound.certified ? "by a checked certificate" : "by the paper's theorems",
+             options.k + 1);
+  return 0;
+}
+
+}  // namespace evenkeep::cli
