@@ -1,0 +1,8 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_native NB_SUPPRESS_WARNINGS bindings.cpp)
+target_link_libraries(_native PRIVATE evenkeep_pruning)
+
+install(TARGETS _native DESTINATION evenkeep)
+install(TARGETS evenkeep_command DESTINATION "${SKBUILD_SCRIPTS_DIR}")

@@ -1,0 +1,32 @@
+"""Keeps a fixed number of checkpoints evenly spread over a run of unknown length.
+
+The adapters in `evenkeep.transformers`, `evenkeep.lightning` and `evenkeep.orbax` load their
+frameworks only when they are first used.
+"""
+
+import importlib
+from types import ModuleType
+
+from evenkeep import _native
+from evenkeep._native import Planner, Schedule
+from evenkeep._prune import Checkpoint, PruneError, PruneResult, prune
+from evenkeep._retain import retain
+from evenkeep._rewind import Rewind
+
+__version__ = _native.version
+__all__ = [
+    "Checkpoint",
+    "Planner",
+    "PruneError",
+    "PruneResult",
+    "Rewind",
+    "Schedule",
+    "prune",
+    "retain",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("lightning", "orbax", "transformers"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
