@@ -21,12 +21,13 @@ class Ledger {
     fmt::print("\n{}\n  {:<44} {:>14} {:>16}\n", title, "", "published", "computed");
   }
 
-  /// Whether `computed` is within one unit of the last digit printed.
-  static bool agrees(std::string_view published, double computed) {
+  /// One unit of the last digit printed. A whole number is meant exactly.
+  static double last_digit(std::string_view published) {
     const std::size_t point = published.find('.');
-    const double unit =
-        point == published.npos ? 1e-9 : std::pow(0.1, published.size() - point - 1);
-    return std::abs(std::stod(std::string(published)) - computed) <= unit;
+    return point == published.npos ? 1e-9 : std::pow(0.1, published.size() - point - 1);
+  }
+  static bool agrees(std::string_view published, double computed) {
+    return std::abs(std::stod(std::string(published)) - computed) <= last_digit(published);
   }
 
   void value(std::string_view what, std::string_view published, double computed) {

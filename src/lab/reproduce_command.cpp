@@ -61,12 +61,12 @@ void cyclic_tables(Ledger& ledger) {
     const Schedule schedule = solved(row).schedule();
     const double printed = std::stod(std::string(row.efficiency));
     const double printed_gamma = std::stod(std::string(row.gamma));
-    const bool both_agree = Ledger::agrees(row.efficiency, schedule.efficiency()) &&
-                            Ledger::agrees(row.gamma, schedule.gamma());
-    const double as_printed = both_agree ? printed : efficiency_at_gamma(row, printed_gamma);
-    const bool rounded = schedule.efficiency() < printed && std::abs(as_printed - printed) < 2e-7;
-    const std::string why =
-        fmt::format("their gamma is not the best; with it we get {:.7f}", as_printed);
+    // A gamma of three digits stands for a range, in which the printed efficiency must occur.
+    const double unit = Ledger::last_digit(row.gamma);
+    const auto reaches = [&](double gamma) { return efficiency_at_gamma(row, gamma) <= printed; };
+    const bool rounded = unit > 1e-3 && schedule.efficiency() < printed && reaches(printed_gamma) &&
+                         !(reaches(printed_gamma - unit) && reaches(printed_gamma + unit));
+    constexpr std::string_view why = "their gamma is coarse; one within its last digit gives their figure";
     ledger.value(fmt::format("k = {}: efficiency", row.k), row.efficiency, schedule.efficiency(),
                  {why, rounded});
     const bool close = std::abs(printed_gamma / schedule.gamma() - 1) < 3e-6;
@@ -102,9 +102,12 @@ void recursive_tables(Ledger& ledger) {
     const double k = row.k;
     const double growth = growth_of(Schedule::recursive_halving(row.k));
     const double share = (growth - 1) / growth;
-    ledger.value(fmt::format("k = {}: k*r, where (k+1)*r = {:.7f}", row.k, (k + 1) * share),
-                 row.efficiency, k * share);
-    ledger.value(fmt::format("k = {}: G^(k/2)", row.k), row.half_growth, std::pow(growth, k / 2));
+    const auto from_root = [&](const std::string& what, std::string_view published, double computed) {
+      ledger.value(what, published, computed, {"their root G is inexact; the ninth decimal is off by under 2",
+                    std::abs(std::stod(std::string(published)) - computed) < 2e-9});
+    };
+    from_root(fmt::format("k = {}: k*r, where (k+1)*r = {:.7f}", row.k, (k + 1) * share), row.efficiency, k * share);
+    from_root(fmt::format("k = {}: G^(k/2)", row.k), row.half_growth, std::pow(growth, k / 2));
     const double percent = 100 * (k * share / ln4 - 1) * std::log2(k) / tau;
     const std::string what = fmt::format("k = {}: per cent of tau", row.k);
     if (row.percent.empty()) {

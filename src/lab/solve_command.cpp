@@ -36,8 +36,7 @@ int run_solve(const SolveOptions& options) {
 
   if (options.json) {
     std::vector<text::JsonField> extra{
-        {"command", fmt::format("\"evenkeep-lab solve -k {} --pattern {} --json\"", options.k,
-                                fmt::join(pattern, ","))}};
+        {"command", fmt::format("\"evenkeep-lab solve -k {} --pattern {}{} --json\"", options.k, fmt::join(pattern, ","), exact ? " --algebraic" : "")}};
     if (exact) {
       extra.emplace_back(
           "algebraic",
