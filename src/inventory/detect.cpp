@@ -72,6 +72,25 @@ std::vector<Group> group_by_shape(const Names& names) {
   return groups;
 }
 
+/// Holds back the newest checkpoints while they have fewer parts than all before them.
+void hold_missing_parts(Series& series, const Names& names) {
+  const auto layout = std::ranges::find(known_layouts(), series.layout, &Layout::name);
+  const bool has_copies = layout != known_layouts().end() && layout->has_copies;
+  const auto is_part = [&](Entry entry) { return !has_copies || start_of_last_part(names[entry]) > 0; };
+  std::vector<Checkpoint>& all = series.checkpoints;
+  std::ptrdiff_t usual = 0;
+  std::ptrdiff_t fewest = PTRDIFF_MAX;
+  std::size_t settled = 0;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const std::ptrdiff_t parts = std::ranges::count_if(series.entries_of(all[i]), is_part);
+    fewest = std::min(fewest, parts);
+    if (parts < usual && i - settled < most_unfinished_in_a_row) continue;
+    usual = fewest;
+    settled = i + 1;
+  }
+  for (; settled < all.size(); ++settled) all[settled].keep_for(Hold::unfinished);
+}
+
 class Detector {
  public:
   Detector(Inventory& inventory, DateOrder order) : inventory_(&inventory), order_(order) {}
@@ -142,7 +161,7 @@ class Detector {
       }
       if (series.checkpoints.empty()) continue;
       if (series.scale == Scale::decimal) series.name = with_decimals(name);
-      hold_missing_parts(series);
+      hold_missing_parts(series, inventory_->names);
       inventory_->series.push_back(std::move(series));
     }
     return std::move(doubts_);

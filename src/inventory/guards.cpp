@@ -81,17 +81,15 @@ class Norm {
   std::vector<std::string> outline_;
 };
 
-/// Holds back the checkpoints at the end that lack what all before them have. More than a few in a
-/// row are no accident but a change in what the program saves.
+/// Holds back the checkpoints at the end that lack what all before them have.
 void hold_half_written(Series& series, const std::vector<Contents>& contents) {
-  constexpr std::size_t most_in_a_row = 3;
   Norm norm;
   std::vector<std::size_t> short_run;
   for (std::size_t i = 0; i < contents.size(); ++i) {
     if (!is_counted(series.checkpoints[i].hold)) continue;
     short_run.push_back(i);
     const bool empty = contents[i].size == 0 && contents[i].outline.empty();
-    if (!norm.is_met_by(contents[i]) && (empty || short_run.size() <= most_in_a_row)) continue;
+    if (!norm.is_met_by(contents[i]) && (empty || short_run.size() <= most_unfinished_in_a_row)) continue;
     for (const std::size_t each : short_run) norm.add(contents[each]);
     short_run.clear();
   }

@@ -56,18 +56,4 @@ Entry Names::add(std::string_view name) {
   return size() - 1;
 }
 
-void hold_missing_parts(Series& series) {
-  std::vector<Checkpoint>& all = series.checkpoints;
-  std::uint32_t fewest = UINT32_MAX;
-  std::size_t complete = 0;  // The last that has no fewer entries than all before it.
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (i == 0 || all[i].count >= fewest) {
-      // A short one in the middle of the series is how this series looks.
-      for (std::size_t j = complete; j <= i; ++j) fewest = std::min(fewest, all[j].count);
-      complete = i;
-    }
-  }
-  for (std::size_t i = complete + 1; i < all.size(); ++i) all[i].keep_for(Hold::unfinished);
-}
-
 }  // namespace evenkeep::inventory

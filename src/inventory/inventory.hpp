@@ -119,7 +119,8 @@ struct Inventory {
   bool has_sizes = false;
 };
 
-/// Holds back the newest checkpoints of a series while they have fewer entries than all others.
-void hold_missing_parts(Series& series);
+/// The newest checkpoints are unfinished while they lack what all before them have. More than this
+/// many in a row are no accident, but a change in what the program saves.
+inline constexpr std::size_t most_unfinished_in_a_row = 3;
 
 }  // namespace evenkeep::inventory

@@ -24,6 +24,8 @@ struct Layout {
   char series_ends_at = '\0';
   /// Folders that each hold their share of every checkpoint.
   std::string shares{};
+  /// Whether entries side by side are copies of a checkpoint, rather than parts that it needs.
+  bool has_copies = false;
   /// Reads the program's own marks in a folder, and holds the checkpoints that they name. It runs
   /// on every series, so that `--match` cannot switch a protection off.
   std::function<void(const std::filesystem::path&, const Names&, Series&)> protect{};
