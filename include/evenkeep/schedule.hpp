@@ -29,7 +29,7 @@ class Schedule {
   [[nodiscard]] static Schedule recursive_halving(std::size_t k);
   /// Always gives up the oldest checkpoint. Optimal up to k = 3, and poor for large `k`.
   [[nodiscard]] static Schedule round_robin(std::size_t k);
-  /// Drops every other checkpoint and doubles the stride. Its efficiency is 2.
+  /// Drops every other checkpoint and doubles the stride. Its efficiency is 2, or just under.
   [[nodiscard]] static Schedule doubling(std::size_t k);
 
   /// A schedule of your own, built in O(n k). Throws `std::invalid_argument` unless the pattern

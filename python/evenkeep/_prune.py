@@ -71,7 +71,9 @@ def prune(
     globs = [os.fsencode(pin) for pin in ([pins] if isinstance(pins, str) else pins)]
     start = "" if origin is None else str(origin)
     try:
-        text = _native.prune(os.fsencode(path), keep, keep_last, globs, os.fsencode(match or ""), start, apply)
+        text = _native.prune(
+            os.fsencode(path), keep, keep_last, globs, os.fsencode(match or ""), start, apply
+        )
     except RuntimeError as cause:
         raise PruneError(str(cause)) from None
     report = json.loads(text)
@@ -97,10 +99,14 @@ def prune(
     return result
 
 
-def prune_during_training(folder: str, keep: int, keep_last: int, pins: Iterable[str], match: str) -> None:
+def prune_during_training(
+    folder: str, keep: int, keep_last: int, pins: Iterable[str], match: str
+) -> None:
     """Prunes, and logs its problems: a full folder is no reason to lose the run."""
     try:
-        warnings = prune(folder, keep, apply=True, keep_last=keep_last, pins=pins, match=match).warnings
+        warnings = prune(
+            folder, keep, apply=True, keep_last=keep_last, pins=pins, match=match
+        ).warnings
     except (ValueError, PruneError) as error:
         warnings = (str(error),)
     for warning in warnings:

@@ -12,8 +12,14 @@ Position = TypeVar("Position", bound=float)
 def require_budget(keep: int, keep_last: int) -> None:
     """Raises ValueError unless both counts are in range."""
     for name, value, least in (("keep", keep, 1), ("keep_last", keep_last, 0)):
-        if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= 10**6:
-            raise ValueError(f"{name} must be a whole number from {least} to 1000000, not {value!r}")
+        if (
+            isinstance(value, bool)
+            or not hasattr(value, "__index__")
+            or not least <= value <= 10**6
+        ):
+            raise ValueError(
+                f"{name} must be a whole number from {least} to 1000000, not {value!r}"
+            )
 
 
 def retain(
@@ -40,7 +46,9 @@ def retain(
             raise TypeError(f"a position must be a number, not {number!r}")
     if all(isinstance(number, Integral) and 0 <= int(number) < 2**64 for number in numbers):
         whole_start = None if start is None else int(start)
-        flags = _native.kept_steps([*map(int, ordered)], keep, keep_last, whole_start, [*map(int, pinned)])
+        flags = _native.kept_steps(
+            [*map(int, ordered)], keep, keep_last, whole_start, [*map(int, pinned)]
+        )
     else:
         flags = _native.kept_times([*map(float, ordered)], keep, keep_last, start, pinned)
     return [position for position, kept in zip(ordered, flags, strict=True) if kept]

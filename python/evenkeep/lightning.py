@@ -39,13 +39,17 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         pattern = glob.escape(parts[0])
         for field, text in zip(parts[1::2], parts[2::2], strict=True):
             label = field + self.CHECKPOINT_EQUALS_CHAR if self.auto_insert_metric_name else ""
-            pattern += glob.escape(label) + ("{step}" if field == "step" else "*") + glob.escape(text)
+            pattern += (
+                glob.escape(label) + ("{step}" if field == "step" else "*") + glob.escape(text)
+            )
         return f"{pattern}*{glob.escape(self.FILE_EXTENSION)}"
 
     def setup(self, trainer: Trainer, pl_module: LightningModule, stage: str) -> None:
         super().setup(trainer, pl_module, stage)
         if "://" in str(self.dirpath):
-            raise ValueError(f"{self.dirpath} is not a local folder; thin it out with `evenkeep select`")
+            raise ValueError(
+                f"{self.dirpath} is not a local folder; thin it out with `evenkeep select`"
+            )
 
     def _save_checkpoint(self, trainer: Trainer, filepath: str) -> None:
         super()._save_checkpoint(trainer, filepath)

@@ -26,7 +26,9 @@ class EvenlySpread:
     def __post_init__(self) -> None:
         require_budget(self.n, self.keep_last)
 
-    def should_preserve(self, checkpoints: Sequence[_HasStep], *, context: object = None) -> list[bool]:
+    def should_preserve(
+        self, checkpoints: Sequence[_HasStep], *, context: object = None
+    ) -> list[bool]:
         """Says for each checkpoint whether it stays."""
         steps = [checkpoint.step for checkpoint in checkpoints]
         # They come in the order of saving, and after a rollback the last is not the highest.

@@ -21,10 +21,14 @@ class EvenKeepCallback(TrainerCallback):
         self.keep = keep
         self.keep_last = keep_last
 
-    def on_init_end(self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any) -> None:
+    def on_init_end(
+        self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
+    ) -> None:
         _require_no_rotation(args)
 
-    def on_train_begin(self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any) -> None:
+    def on_train_begin(
+        self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
+    ) -> None:
         _require_no_rotation(args)  # `add_callback` comes after `on_init_end`.
         if state.is_hyper_param_search:
             raise ValueError(
@@ -32,7 +36,9 @@ class EvenKeepCallback(TrainerCallback):
                 "run `evenkeep prune` on each trial's folder instead"
             )
 
-    def on_save(self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any) -> None:
+    def on_save(
+        self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
+    ) -> None:
         # The Trainer calls this after its last file is written. `should_save` is true on the one
         # rank that owns the folder, which with `save_on_each_node` is one on each node.
         if not args.should_save or args.output_dir is None:

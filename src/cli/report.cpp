@@ -82,7 +82,7 @@ void write_series(const Inventory& inventory, const Decision& decision, Output& 
   }
   out.print(", bound {}{}\n", distance_text(*decision.bound, series.scale),
             decision.largest_gap > *decision.bound
-                ? " (there was no checkpoint to keep where the bound needs one)"
+                ? " (a gap also spans the wait for a save, and what other policies removed)"
                 : "");
 }
 

@@ -16,6 +16,12 @@ namespace {
 double comparable(std::uint64_t distance) { return core::rounded_down(distance); }
 double comparable(double distance) { return distance; }
 
+double at_least(std::uint64_t distance) {
+  const double below = comparable(distance);
+  return static_cast<std::uint64_t>(below) == distance ? below : std::nextafter(below, 0x1p64);
+}
+double at_least(double distance) { return distance; }
+
 /// The distinct positions from the origin to the newest, ascending, and what is decided for each.
 template <class Position>
 struct Timeline {
@@ -32,7 +38,7 @@ struct Timeline {
 template <class Position>
 double keep_anchors(const Timeline<Position>& line, std::size_t k) {
   const Position length = line.positions.back() - line.origin;
-  if (k == 0 || length == 0) return static_cast<double>(length);
+  if (k == 0 || length == 0) return at_least(length);
   const Schedule schedule = Schedule::best(k);
   std::size_t index = 0;
   for (const double point : schedule.ideal_points(comparable(length))) {

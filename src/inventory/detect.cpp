@@ -76,7 +76,9 @@ std::vector<Group> group_by_shape(const Names& names) {
 void hold_missing_parts(Series& series, const Names& names) {
   const auto layout = std::ranges::find(known_layouts(), series.layout, &Layout::name);
   const bool has_copies = layout != known_layouts().end() && layout->has_copies;
-  const auto is_part = [&](Entry entry) { return !has_copies || start_of_last_part(names[entry]) > 0; };
+  const auto is_part = [&](Entry entry) {
+    return !has_copies || start_of_last_part(names[entry]) > 0;
+  };
   std::vector<Checkpoint>& all = series.checkpoints;
   std::ptrdiff_t usual = 0;
   std::ptrdiff_t fewest = PTRDIFF_MAX;

@@ -35,6 +35,10 @@ Contents measure(const Folder& folder, const Series& series, Checkpoint& checkpo
                  std::vector<Link>& links) {
   Contents contents;
   checkpoint.is_folder = folder.statuses[series.entries[checkpoint.first]].type == Type::folder;
+  const auto is_share = [&](Entry entry) {
+    return folder.inventory.names[entry].find('/') != std::string_view::npos;
+  };
+  const bool has_shares = std::ranges::any_of(series.entries_of(checkpoint), is_share);
   for (const Entry entry : series.entries_of(checkpoint)) {
     const FileStatus& status = folder.statuses[entry];
     contents.modified = std::max(contents.modified, status.modified);
@@ -47,7 +51,10 @@ Contents measure(const Folder& folder, const Series& series, Checkpoint& checkpo
     Tree tree = survey_tree(folder.path / folder.inventory.names[entry], status);
     checkpoint.bytes += tree.bytes;
     contents.inside_modified = std::max(contents.inside_modified, tree.modified);
-    std::ranges::move(tree.outline, std::back_inserter(contents.outline));
+    // The shares are the checkpoint. A copy put together from them may or may not be there.
+    if (is_share(entry) || !has_shares) {
+      std::ranges::move(tree.outline, std::back_inserter(contents.outline));
+    }
     for (fs::path& path : tree.links) links.push_back({std::move(path), &checkpoint});
   }
   std::ranges::sort(contents.outline);
@@ -89,7 +96,8 @@ void hold_half_written(Series& series, const std::vector<Contents>& contents) {
     if (!is_counted(series.checkpoints[i].hold)) continue;
     short_run.push_back(i);
     const bool empty = contents[i].size == 0 && contents[i].outline.empty();
-    if (!norm.is_met_by(contents[i]) && (empty || short_run.size() <= most_unfinished_in_a_row)) continue;
+    if (!norm.is_met_by(contents[i]) && (empty || short_run.size() <= most_unfinished_in_a_row))
+      continue;
     for (const std::size_t each : short_run) norm.add(contents[each]);
     short_run.clear();
   }

@@ -12,8 +12,10 @@ Schedule schedule_of(int k, Pattern pattern, std::span<const double> steps) {
   std::vector<double> times(steps.size());
   for (std::size_t i = 0; i < times.size(); ++i)
     times[i] = std::exp(timing.at(static_cast<int>(i)));
+  // The optima for k = 1 and 2 double the time, which the detour through logarithms would blur.
+  const double gamma = std::exp(timing.period());
   return {static_cast<std::size_t>(k), std::move(pattern), std::move(times),
-          std::exp(timing.period())};
+          std::abs(gamma - 2) < 1e-14 ? 2 : gamma};
 }
 
 }  // namespace

@@ -66,7 +66,8 @@ void cyclic_tables(Ledger& ledger) {
     const auto reaches = [&](double gamma) { return efficiency_at_gamma(row, gamma) <= printed; };
     const bool rounded = unit > 1e-3 && schedule.efficiency() < printed && reaches(printed_gamma) &&
                          !(reaches(printed_gamma - unit) && reaches(printed_gamma + unit));
-    constexpr std::string_view why = "their gamma is coarse; one within its last digit gives their figure";
+    constexpr std::string_view why =
+        "their gamma is coarse; one within its last digit gives their figure";
     ledger.value(fmt::format("k = {}: efficiency", row.k), row.efficiency, schedule.efficiency(),
                  {why, rounded});
     const bool close = std::abs(printed_gamma / schedule.gamma() - 1) < 3e-6;
@@ -102,11 +103,14 @@ void recursive_tables(Ledger& ledger) {
     const double k = row.k;
     const double growth = growth_of(Schedule::recursive_halving(row.k));
     const double share = (growth - 1) / growth;
-    const auto from_root = [&](const std::string& what, std::string_view published, double computed) {
-      ledger.value(what, published, computed, {"their root G is inexact; the ninth decimal is off by under 2",
+    const auto from_root = [&](const std::string& what, std::string_view published,
+                               double computed) {
+      ledger.value(what, published, computed,
+                   {"their root G is inexact; the ninth decimal is off by under 2",
                     std::abs(std::stod(std::string(published)) - computed) < 2e-9});
     };
-    from_root(fmt::format("k = {}: k*r, where (k+1)*r = {:.7f}", row.k, (k + 1) * share), row.efficiency, k * share);
+    from_root(fmt::format("k = {}: k*r, where (k+1)*r = {:.7f}", row.k, (k + 1) * share),
+              row.efficiency, k * share);
     from_root(fmt::format("k = {}: G^(k/2)", row.k), row.half_growth, std::pow(growth, k / 2));
     const double percent = 100 * (k * share / ln4 - 1) * std::log2(k) / tau;
     const std::string what = fmt::format("k = {}: per cent of tau", row.k);

@@ -36,7 +36,8 @@ int run_solve(const SolveOptions& options) {
 
   if (options.json) {
     std::vector<text::JsonField> extra{
-        {"command", fmt::format("\"evenkeep-lab solve -k {} --pattern {}{} --json\"", options.k, fmt::join(pattern, ","), exact ? " --algebraic" : "")}};
+        {"command", fmt::format("\"evenkeep-lab solve -k {} --pattern {}{} --json\"", options.k,
+                                fmt::join(pattern, ","), exact ? " --algebraic" : "")}};
     if (exact) {
       extra.emplace_back(
           "algebraic",

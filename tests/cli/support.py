@@ -40,6 +40,12 @@ def check(text, **options):
     return run("evenkeep-check", "-", stdin=text, **options)
 
 
+def killer(calls, nth):
+    """Options for `run` that send SIGKILL when the program makes one of these calls the nth time."""
+    strace = ["strace", "-o", os.devnull, "-e", f"inject={calls}:signal=KILL:when={nth}"]
+    return {"before": strace, "code": None, "env": {"ASAN_OPTIONS": "detect_leaks=0"}}
+
+
 def make(folder, *names, content="data", mtime=MTIME):
     """A name that ends in a slash becomes a folder with one file."""
     for name in names:
@@ -101,3 +107,13 @@ def reference(name):
     lines = (ROOT / "tests/reference" / name).read_text().splitlines()
     rows = csv.DictReader((line for line in lines if not line.startswith("#")), delimiter="\t")
     return {int(row["k"]): row for row in rows}
+
+
+def record(kind, k):
+    return json.loads((ROOT / f"data/{kind}/k{k:02}.json").read_text())
+
+
+def prove(k, *options, **keywords):
+    """Runs the recorded proof, with the certificate on standard output."""
+    bound = record("bounds", k)["lower_bound"]
+    return lab("prove", "-k", k, "--bound", bound, "-o", "-", *options, **keywords)

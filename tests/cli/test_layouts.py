@@ -21,7 +21,13 @@ def test_hugging_face(tmp_path, best, options):
     others = ["checkpoint-100-merged", "tmp-checkpoint-600", "checkpoint-500"]
     make(tmp_path, *(f"{name}/" for name in others), "eval-1.json", "eval-2.json")
     why = reasons(prune(tmp_path, 1, *options))
-    assert listing(tmp_path) == {"checkpoint-200", "checkpoint-400", *others, "eval-1.json", "eval-2.json"}
+    assert listing(tmp_path) == {
+        "checkpoint-200",
+        "checkpoint-400",
+        *others,
+        "eval-1.json",
+        "eval-2.json",
+    }
     assert (why["checkpoint-200"], why["checkpoint-500"]) == ("best", "unfinished")
 
 

@@ -6,7 +6,17 @@ import pty
 import subprocess
 
 import pytest
-from support import BIN, efficiency, evenkeep, listing, make, prune, reasons, refused, worst_rollback
+from support import (
+    BIN,
+    efficiency,
+    evenkeep,
+    listing,
+    make,
+    prune,
+    reasons,
+    refused,
+    worst_rollback,
+)
 
 STEPS = range(100, 5001, 100)
 
@@ -34,7 +44,9 @@ def test_apply_does_what_the_plan_said_and_then_nothing(melt):
     planned = json.loads(evenkeep("prune", melt, "--keep", 8, "--json").stdout)
     done = prune(melt, 8)
     assert done == {**planned, "applied": True}
-    assert listing(melt) == {"in.melt"} | {n for n, why in reasons(done).items() if why != "surplus"}
+    assert listing(melt) == {"in.melt"} | {
+        n for n, why in reasons(done).items() if why != "surplus"
+    }
     assert prune(melt, 8)["removed"] == 0
 
 

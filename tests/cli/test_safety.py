@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import BIN, MTIME, evenkeep, listing, make, prune, reasons, tree
+from support import BIN, MTIME, evenkeep, killer, listing, make, prune, reasons, tree
 
 # Root may delete anything, unless it gives that up.
 UNPRIVILEGED = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
@@ -66,7 +66,8 @@ def test_nothing_outside_the_folder_is_deleted(tmp_path):
     (folder / "s2/file").symlink_to(outside / "b")
     (folder / ".evenkeep-trash-1").symlink_to(outside)
     (folder / ".evenkeep-moving-1").symlink_to(outside)
-    os.utime(folder / "s2", (MTIME, MTIME))
+    for name in ("s2", "s2/folder", "s2/file"):
+        os.utime(folder / name, (MTIME, MTIME), follow_symlinks=False)
     before = tree(outside)
     prune(folder, 1)
     assert tree(outside) == before and len(before) == 2
@@ -126,9 +127,7 @@ def test_a_kill_at_any_call_leaves_each_checkpoint_whole_or_gone(tmp_path, parts
         for nth in itertools.count(1):
             shutil.rmtree(folder)
             shutil.copytree(source, folder)
-            killer = ["strace", "-o", os.devnull, "-e", f"inject={calls}:signal=KILL:when={nth}"]
-            arguments = ["prune", folder, "--keep", 2, "--apply"]
-            result = evenkeep(*arguments, before=killer, code=None, env={"ASAN_OPTIONS": "detect_leaks=0"})
+            result = evenkeep("prune", folder, "--keep", 2, "--apply", **killer(calls, nth))
             if result.returncode == 0:
                 break
             assert result.returncode in (-9, 137), result.err

@@ -15,7 +15,13 @@ def hex_id(number):
 
 
 def snapshot(number, time, host="one", paths=("/a", "/b")):
-    return {"time": time, "paths": paths, "hostname": host, "id": hex_id(number), "summary": {"x": 1}}
+    return {
+        "time": time,
+        "paths": paths,
+        "hostname": host,
+        "id": hex_id(number),
+        "summary": {"x": 1},
+    }
 
 
 LISTINGS = {
@@ -69,7 +75,9 @@ def test_the_ways_to_ask_agree(kind, tmp_path):
 
 
 def test_each_series_is_pruned_on_its_own():
-    assert select(["mail-2026-03-01", "wiki-2026-03-01", "wiki-2026-03-02"], 1) == ["wiki-2026-03-01"]
+    assert select(["mail-2026-03-01", "wiki-2026-03-01", "wiki-2026-03-02"], 1) == [
+        "wiki-2026-03-01"
+    ]
     assert select(["db1-2026-03-01", "db2-2026-03-02", "db2-2026-03-03"], 1) == ["db2-2026-03-02"]
 
 
@@ -131,7 +139,9 @@ def test_a_restic_tag_or_short_id_can_be_pinned():
 def test_borg_1_goes_by_name():
     names = ["a-2026-01-01", "b-2026-01-02", "a-2026-01-03", "a-2026-01-04.checkpoint"]
     names += ["a-2026-01-04.checkpoint.1", "{now}", "{now}"]
-    archives = [{"barchive": n, "name": n, "time": f"{d:%FT%T}"} for n, d in zip(names, DAYS, strict=False)]
+    archives = [
+        {"barchive": n, "name": n, "time": f"{d:%FT%T}"} for n, d in zip(names, DAYS, strict=False)
+    ]
     assert select(json.dumps({"archives": archives}), 1) == ["a-2026-01-01"]
 
 
@@ -148,7 +158,9 @@ def test_zfs_never_prints_what_would_destroy_more():
 
 
 def test_a_line_that_cannot_be_placed_is_reported_and_stays():
-    result = evenkeep("select", "--keep", 1, stdin="README\na-2026-02-30\na-2026-03-01\na-2026-03-02")
+    result = evenkeep(
+        "select", "--keep", 1, stdin="README\na-2026-02-30\na-2026-03-01\na-2026-03-02"
+    )
     assert result.out == "a-2026-03-01\n"
     assert "'README'" in result.err and "no such date" in result.err
 

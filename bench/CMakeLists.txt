@@ -1,0 +1,10 @@
+find_package(benchmark REQUIRED)
+find_library(GLPK_LIBRARY glpk REQUIRED)
+
+add_executable(bench-library library.cpp)
+target_link_libraries(bench-library PRIVATE evenkeep::evenkeep benchmark::benchmark_main)
+foreach(name IN ITEMS collisions feasibility)
+  add_executable(bench-${name} ${name}.cpp)
+  target_include_directories(bench-${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+  target_link_libraries(bench-${name} PRIVATE evenkeep_lab ${GLPK_LIBRARY})
+endforeach()

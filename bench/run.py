@@ -1,0 +1,156 @@
+"""Measures each target beside its peer in the same run, and prints a Markdown table.
+
+Usage: bench/run.py FOLDER_OF_PROGRAMS [REGEX], where REGEX picks among the names in BENCHMARKS.
+"""
+
+import json
+import os
+import random
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass
+class Ratio:
+    what: str
+    ours: float
+    peer: float
+    unit: str
+    most: float | None = None
+
+    def __str__(self) -> str:
+        ratio = self.ours / self.peer
+        target = "" if self.most is None else f"{self.most:.3g}"
+        target += " MISSED" if self.most is not None and ratio > self.most else ""
+        ours, peer = (f"{value:.3g} {self.unit}".strip() for value in (self.ours, self.peer))
+        return f"| {self.what} | {ours} | {peer} | {ratio:.3g} | {target} |"
+
+
+def shell(command: str) -> str:
+    """Runs in the scratch folder, with the programs on the PATH."""
+    strict = ["bash", "-o", "pipefail", "-c", command]
+    return subprocess.run(strict, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def seconds(*commands: str, repeats: int = 5) -> list[float]:
+    """The median wall time of each command. They take turns."""
+    times = defaultdict(list)
+    for command in commands * repeats:
+        start = time.perf_counter()
+        shell(f"({command}) >/dev/null 2>&1")
+        times[command].append(time.perf_counter() - start)
+    return [statistics.median(times[command]) for command in commands]
+
+
+def peak_megabytes(command: str, launcher: str = "") -> float:
+    """The largest resident size among the processes that the launcher starts."""
+    Path("peaks").write_text("")
+    shell(f"{launcher} /usr/bin/time -a -o peaks -f %M {command} >/dev/null")
+    return max(map(int, Path("peaks").read_text().split())) * 1024 / 1e6
+
+
+def prove(k: int) -> str:
+    bound = json.loads((ROOT / f"data/bounds/k{k:02}.json").read_text())["lower_bound"]
+    return f"evenkeep-lab prove -k {k} --bound {bound} -q -o -"
+
+
+def library() -> Iterator[Ratio]:
+    report = shell(
+        "bench-library --benchmark_format=json --benchmark_repetitions=15 "
+        "--benchmark_min_time=0.1 --benchmark_enable_random_interleaving=true"
+    )
+    rows: list[dict[str, Any]] = json.loads(report)["benchmarks"]
+    ns = {row["run_name"]: row["real_time"] for row in rows if row["name"].endswith("_median")}
+    yield Ratio("`Schedule::best(1000000)` / the limit", ns["best_schedule"] / 1e6, 50, "ms", 1)
+    yield Ratio(
+        "idle `offer` / `step == next`", ns["idle_offer"], ns["compare_with_next"], "ns", 1.2
+    )
+    large, small = ns["saving_offer/100000"], ns["saving_offer/10"]
+    yield Ratio("saving `offer`, k = 100,000 / k = 10", large, small, "ns", 5)
+
+
+def listings() -> Iterator[Ratio]:
+    def write(name: str, lines: list[str]) -> None:
+        random.Random(1).shuffle(lines)
+        Path(name).write_text("".join(lines))
+
+    for count in (100_000, 1_000_000):
+        write(str(count), [f"checkpoint-{step * 50}\n" for step in range(count)])
+    dates = (time.gmtime(1_600_000_000 + minute * 60) for minute in range(1_000_000))
+    write("dated", [time.strftime("db-%Y-%m-%d_%H-%M-%S.sql.gz\n", date) for date in dates])
+    select = "evenkeep select --keep 12"
+    for name, kind in (("1000000", "numbered"), ("dated", "dated")):
+        ours, peer = seconds(f"{select} {name}", f"sort -V {name}")
+        yield Ratio(f"`select`, a million {kind} names / `sort -V`", ours, peer, "s", 1)
+        yield Ratio("its memory / the limit", peak_megabytes(f"{select} -q {name}"), 200, "MB", 1)
+    large, small = seconds(f"{select} 1000000", f"{select} 100000", repeats=9)
+    yield Ratio("`select`, a million names / 100,000", large, small, "s", 12)
+
+
+def folders() -> Iterator[Ratio]:
+    Path("run").mkdir()
+    for step in range(100_000):
+        Path(f"run/melt.{step * 100}.restart").write_text("x")
+    ours, peer = seconds("evenkeep prune run --keep 12", "ls -l run")
+    yield Ratio("planning `prune`, 100,000 files / `ls -l`", ours, peer, "s", 2)
+
+
+def collisions() -> Iterator[Ratio]:
+    of = json.loads(shell("bench-collisions"))
+    yield Ratio("worst waste, k = 8 / doubling", of["even_worst"], of["doubling_worst"], "", 0.8)
+    yield Ratio("mean waste, k = 8 / doubling", of["even_mean"], of["doubling_mean"], "")
+    yield Ratio("44 bits of SHA-256, k = 32 / Brent", of["sha_even"], of["sha_brent"], "s", 0.5)
+    yield Ratio("44 bits of a mixer, k = 32 / Brent", of["mixer_even"], of["mixer_brent"], "s", 1)
+
+
+def feasibility() -> Iterator[Ratio]:
+    of = json.loads(shell("bench-feasibility"))
+    print(f"{of['disagreements']} of GLPK's verdicts differ", file=sys.stderr)
+    what = f"deciding {of['words']:,} words, k = 11 / GLPK"
+    yield Ratio(what, of["ours"], of["cold"], "s", 1 / 40)
+    yield Ratio("the same / GLPK from the last word's basis", of["ours"], of["warm"], "s")
+
+
+def proofs() -> Iterator[Ratio]:
+    two, one = seconds(f"{prove(12)} --threads 2", f"{prove(12)} --threads 1")
+    yield Ratio("`prove`, k = 12, two threads / one", two, one, "s", 1 / 1.7)
+    for k, limit in ((11, 5), (13, 180)):
+        [both] = seconds(f"{prove(k)} | evenkeep-check -", repeats=1)
+        yield Ratio(f"proving and checking, k = {k} / the limit", both, limit, "s", 1)
+
+
+def ranks() -> Iterator[Ratio]:
+    mpirun = "mpirun --allow-run-as-root --oversubscribe -n 4"
+    shared, alone = peak_megabytes(prove(13), mpirun), peak_megabytes(prove(13))
+    yield Ratio("memory, k = 13, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
+
+
+BENCHMARKS = [library, listings, folders, collisions, feasibility, proofs, ranks]
+
+
+def main() -> None:
+    os.environ["PATH"] = f"{Path(sys.argv[1]).resolve()}:{os.environ['PATH']}"
+    os.environ["LC_ALL"] = "C"  # In which `sort` and `ls` are fastest.
+    print("| ours / peer | ours | peer | ratio | at most |\n|---|---|---|---|---|")
+    for benchmark in BENCHMARKS:
+        if not re.search("".join(sys.argv[2:]), benchmark.__name__):
+            continue
+        with tempfile.TemporaryDirectory() as scratch:
+            os.chdir(scratch)
+            for ratio in benchmark():
+                print(ratio, flush=True)
+
+
+if __name__ == "__main__":
+    main()

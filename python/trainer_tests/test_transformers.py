@@ -1,0 +1,96 @@
+import subprocess
+import sys
+
+import evenkeep
+import pytest
+import torch
+from evenkeep.transformers import EvenKeepCallback
+from transformers import GPT2Config, GPT2LMHeadModel, Trainer, TrainerCallback, TrainingArguments
+
+BEST = 30
+
+
+def steps_in(folder):
+    return sorted(int(path.name.split("-")[1]) for path in folder.glob("checkpoint-*"))
+
+
+def make_trainer(folder, steps, callbacks=(), **options):
+    torch.manual_seed(0)
+    rows = [{"input_ids": row, "labels": row} for row in torch.randint(16, (32, 8))]
+    config = GPT2Config(vocab_size=16, n_positions=8, n_embd=8, n_layer=1, n_head=1)
+    arguments = TrainingArguments(
+        str(folder),
+        max_steps=steps,
+        save_steps=10,
+        eval_strategy="steps",
+        eval_steps=10,
+        metric_for_best_model="score",
+        greater_is_better=True,
+        use_cpu=True,
+        report_to=[],
+        disable_tqdm=True,
+        **options,
+    )
+    trainer = Trainer(
+        GPT2LMHeadModel(config),
+        arguments,
+        train_dataset=rows,
+        eval_dataset=rows[:2],
+        compute_metrics=lambda _: {"score": -abs(trainer.state.global_step - BEST)},
+        callbacks=list(callbacks),
+    )
+    return trainer
+
+
+def test_train_stop_resume_and_load_a_survivor(tmp_path, watcher):
+    weights = {}
+
+    class Watch(TrainerCallback):
+        def on_save(self, args, state, control, model, **kwargs):
+            watcher.see(steps_in(tmp_path), extra=BEST)
+            weights[state.global_step] = model.lm_head.weight.detach().clone()
+
+    make_trainer(tmp_path, 150, [EvenKeepCallback(keep=watcher.keep), Watch()]).train()
+    resumed = make_trainer(tmp_path, 400, [EvenKeepCallback(keep=watcher.keep), Watch()])
+    resumed.train(resume_from_checkpoint=True)
+    assert watcher.offered == set(range(10, 401, 10))
+    assert steps_in(tmp_path)[0] == BEST
+    for step in steps_in(tmp_path)[:2]:
+        loaded = GPT2LMHeadModel.from_pretrained(tmp_path / f"checkpoint-{step}")
+        assert torch.equal(loaded.lm_head.weight, weights[step])
+
+
+def test_it_refuses_to_run_beside_save_total_limit(tmp_path):
+    with pytest.raises(ValueError, match="save_total_limit"):
+        make_trainer(tmp_path, 20, [EvenKeepCallback()], save_total_limit=3)
+    trainer = make_trainer(tmp_path, 20, save_total_limit=3)
+    trainer.add_callback(EvenKeepCallback())
+    with pytest.raises(ValueError, match="save_total_limit"):
+        trainer.train()
+
+
+def test_of_two_ranks_only_the_first_prunes(tmp_path):
+    launch = [sys.executable, "-m", "torch.distributed.run", "--nproc-per-node=2"]
+    subprocess.run([*launch, __file__, tmp_path], check=True)
+    assert [path.name for path in tmp_path.glob("pruned-by-*")] == ["pruned-by-0"]
+    assert steps_in(tmp_path)[-1] == 100 and len(steps_in(tmp_path)) <= 4
+
+
+def test_the_command_on_its_folder(tmp_path, command):
+    make_trainer(tmp_path, 200).train()
+    kept = command(tmp_path, 3)
+    assert kept[BEST] == "best" and kept[200] == "newest"
+    assert steps_in(tmp_path) == list(kept) and len(kept) == 4
+    make_trainer(tmp_path, 210).train(resume_from_checkpoint=True)
+    assert steps_in(tmp_path) == [*kept, 210]
+
+
+if __name__ == "__main__":
+    prune = evenkeep.transformers.prune_during_training
+
+    def prune_and_say_who(folder, *arguments):
+        prune(folder, *arguments)
+        open(f"{folder}/pruned-by-{torch.distributed.get_rank()}", "w").close()
+
+    evenkeep.transformers.prune_during_training = prune_and_say_who
+    make_trainer(sys.argv[1], 100, [EvenKeepCallback(keep=3)], ddp_backend="gloo").train()

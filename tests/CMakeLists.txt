@@ -1,0 +1,33 @@
+find_package(GTest REQUIRED)
+find_library(GLPK_LIBRARY glpk REQUIRED)
+find_program(EVENKEEP_PYTEST pytest HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" REQUIRED)
+if(NOT TARGET evenkeep_lab OR NOT TARGET evenkeep_command)
+  message(FATAL_ERROR "The tests need the command and the lab; ./dev test installs their libraries")
+endif()
+
+function(evenkeep_add_unit_test name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE evenkeep_lab evenkeep_checker GTest::gtest_main ${GLPK_LIBRARY})
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+evenkeep_add_unit_test(unit-tests unit/cycle_test.cpp unit/judge_test.cpp unit/planner_test.cpp
+                       unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp)
+# It replaces operator new, which would blind the sanitizers in the other tests.
+evenkeep_add_unit_test(allocation-test unit/allocation_test.cpp)
+
+file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
+if(NOT EVENKEEP_MPI)
+  list(FILTER suites EXCLUDE REGEX test_mpi)
+endif()
+# What these build or install is not compiled with this build's flags, so once is enough.
+if(NOT EVENKEEP_FUZZERS)
+  list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
+endif()
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite STEM name)
+  string(REGEX REPLACE "^test_" "" name "${name}")
+  string(REPLACE "tests" "python" name "${name}")
+  add_test(NAME ${name} COMMAND "${EVENKEEP_PYTEST}" -q -p no:cacheprovider "${suite}")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "EVENKEEP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+endforeach()
+add_subdirectory(fuzz)

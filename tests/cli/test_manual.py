@@ -1,0 +1,60 @@
+"""The help, the man page, the completion and the example programs."""
+
+import re
+import subprocess
+
+import pytest
+from support import BIN, ROOT, evenkeep, run
+
+COMMANDS = {
+    "evenkeep": ["prune", "select", "plan", "compare", "schedule"],
+    "evenkeep-lab": ["solve", "search", "prove", "collide", "reproduce"],
+    "evenkeep-check": [],
+}
+
+
+def output_of(*command):
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def options_of(command):
+    return set(re.findall(r"--[a-z-]+", evenkeep(command, "--help").out.split("Example")[0]))
+
+
+@pytest.mark.parametrize("program", COMMANDS)
+def test_each_command_has_a_version_and_an_example(program):
+    assert re.fullmatch(rf"{program} \d+\.\d+\.\d+\n", run(program, "--version").out)
+    for command in COMMANDS[program]:
+        assert command in run(program, "--help").out
+        assert f"{program} {command}" in run(program, command, "--help").out.split("Example:")[1]
+
+
+@pytest.mark.parametrize("command", COMMANDS["evenkeep"])
+def test_the_man_page_and_the_completion_know_every_option(command):
+    page = output_of("man", "--warnings", "-E", "ascii", "-l", ROOT / "packaging/evenkeep.1")
+    assert options_of(command) <= set(re.findall(r"--[a-z-]+", page))
+    script = f"""source "$1"; COMP_WORDS=(evenkeep {command} --); COMP_CWORD=2
+        _evenkeep "$2" -- {command}; echo "${{COMPREPLY[@]}}" """
+    words = output_of("bash", "-c", script, "-", ROOT / "packaging/evenkeep.bash", BIN / "evenkeep")
+    assert set(words.split()) == options_of(command)
+
+
+def test_the_demo_resumes_from_a_survivor():
+    assert "Nothing to remove; 8 kept." in output_of(ROOT / "examples/demo.sh", BIN)
+
+
+def test_the_example_programs():
+    assert "bit for bit" in run("example-butterfly").out
+    assert "NaN" in run("example-find_nan").out
+
+
+def test_the_example_certificate_is_valid():
+    page = (ROOT / "docs/certificates.md").read_text()
+    [certificate] = re.findall(r"^evenkeep-certificate 1\n.*?^end \d+\n", page, re.M | re.S)
+    assert run("evenkeep-check", "-", stdin=certificate).out in page
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

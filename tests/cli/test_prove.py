@@ -1,0 +1,92 @@
+"""The prover. These tests trust the checker, and test_check.py tests that."""
+
+import hashlib
+import json
+import shutil
+from fractions import Fraction
+
+import pytest
+from support import check, efficiency, killer, lab, listing, prove, record
+
+
+@pytest.mark.parametrize("k", range(2, 12))
+def test_the_recorded_certificate_is_regenerated_and_valid(k):
+    entry = record("bounds", k)
+    certificate = prove(k).stdout
+    verdict = check(certificate).out
+    assert verdict.startswith(f"VALID: q_{k} > {entry['lower_bound']}\n")
+    assert "Property 3" in verdict and "Property 4" not in verdict
+    assert len(certificate) == entry["certificate_bytes"]
+    assert hashlib.sha256(certificate).hexdigest() == entry["certificate_sha256"]
+
+
+def test_the_threads_make_no_difference():
+    assert len({prove(10, "--threads", threads).stdout for threads in (1, 2, 5)}) == 1
+
+
+def test_property_4_is_declared():
+    certificate = prove(9, "--property-4").out
+    assert "Property 4" in check(certificate).out
+    check(certificate.replace("assumes 2 3 4", "assumes 2 3"), code=1)
+
+
+@pytest.mark.parametrize("bound", ["22/15", "1.466666666666666666666666666666666", "1", "0.5"])
+def test_a_bound_is_an_exact_number(tmp_path, bound):
+    lab("prove", "-k", 7, "--bound", bound, "-o", tmp_path / "proof")
+    assert f"q_7 > {bound}\n" in check((tmp_path / "proof").read_text()).out
+
+
+def test_words_may_grow_to_hundreds_of_letters():
+    certificate = lab("prove", "-k", 9, "--bound", "1.4730720", "-o", "-").out
+    assert len(certificate.splitlines()[-2].split(":")[0].split()) > 200
+    check(certificate)
+
+
+@pytest.mark.parametrize("k", range(2, 11))
+@pytest.mark.parametrize("excess", ["1e-6", "1e-2"])
+def test_a_bound_that_a_schedule_beats_is_never_proved(tmp_path, k, excess):
+    bound = Fraction(str(efficiency(k))) + Fraction(excess)
+    result = lab("prove", "-k", k, "--bound", bound, "-o", tmp_path / "proof", code=1)
+    assert listing(tmp_path) == set()
+    check(result.out)
+    assert json.loads(result.out)["efficiency"] <= bound
+
+
+def test_it_stops_at_the_memory_limit():
+    result = prove(12, "--memory", "1M", code=1)
+    assert "memory limit of 1 MiB" in result.err
+    assert "cut short" in check(result.stdout, code=1).err
+
+
+@pytest.mark.parametrize("bound", ["", "abc", "-1", "1/0", "9", "1,4", "1.4\nk 3"])
+def test_a_wrong_bound_is_refused(bound):
+    assert "--bound" in lab("prove", "-k", 5, "--bound", bound, "-o", "-", code=2).err
+
+
+@pytest.mark.parametrize("calls", ["?rename,renameat,renameat2", "fsync", "?unlink,unlinkat"])
+def test_a_killed_proof_resumes_to_the_same_certificate(tmp_path, calls):
+    expected = prove(8).stdout
+    for nth in (2, 4, 5):
+        state = tmp_path / str(nth)
+        assert prove(8, "--state", state, **killer(calls, nth)).returncode in (-9, 137)
+        resumed = prove(8, "--state", state)
+        assert resumed.stdout == expected
+        assert nth < 5 or "resuming after length" in resumed.err
+
+
+def test_a_state_that_is_damaged_or_not_its_own_is_refused(tmp_path):
+    whole, state = tmp_path / "whole", tmp_path / "state"
+    prove(8, "--state", whole, **killer("?rename,renameat,renameat2", 4))
+    assert "another k" in prove(7, "--state", whole, code=2).err
+    assert "something else" in prove(8, "--state", tmp_path, code=2).err
+    saved = json.loads((whole / "state.json").read_text())
+    words = f"words-{saved['length']}-0"
+    for name, content, cause in [
+        (words, b"", "cut short"),
+        (words, b"\1" + (whole / words).read_bytes()[:-1], "damaged"),
+        ("state.json", b"{", "damaged"),
+        ("state.json", json.dumps({**saved, "format_version": 2}).encode(), "newer"),
+    ]:
+        shutil.copytree(whole, state, dirs_exist_ok=True)
+        (state / name).write_bytes(content)
+        assert cause in prove(8, "--state", state, code=2).err

@@ -1,0 +1,103 @@
+#include <gtest/gtest.h>
+
+#include <evenkeep/planner.hpp>
+
+#include "runs.hpp"
+
+namespace evenkeep::testing {
+namespace {
+
+constexpr std::array<std::size_t, 9> sizes{1, 2, 3, 5, 8, 13, 20, 64, 100};
+
+/// Checks the planner against what the caller really has in its slots.
+void check(const Planner& planner, const Positions& slots, const Positions& offered,
+           std::uint64_t furthest) {
+  Positions kept;
+  for (const auto& [slot, position] : planner.checkpoints()) {
+    ASSERT_EQ(slots.at(slot), position);
+    kept.push_back(position);
+  }
+  const long double share = planner.schedule().efficiency() / (slots.size() + 1.0L);
+  ASSERT_LE(worst_rollback(offered, kept), share * furthest) << slots.size() << " at " << furthest;
+}
+
+TEST(Planner, HoldsTheGuaranteeAfterEveryOffer) {
+  std::mt19937_64 random(1);
+  for (const Spacing spacing : spacings) {
+    for (const std::size_t k : sizes) {
+      for (const auto family : {Schedule::best, Schedule::doubling, Schedule::round_robin}) {
+        Planner planner(family(k));
+        Positions slots(k);
+        Positions offered;
+        for (const std::uint64_t position : make_run(spacing, 600, random)) {
+          const bool due = position >= planner.next_due();
+          ASSERT_EQ(planner.offer(position, [&](std::size_t at) { slots.at(at) = position; }), due);
+          offered.push_back(position);
+          ASSERT_NO_FATAL_FAILURE(check(planner, slots, offered, position));
+        }
+      }
+    }
+  }
+}
+
+TEST(Planner, HoldsItAcrossRestartsAndBranches) {
+  std::mt19937_64 random(2);
+  for (const std::size_t k : sizes) {
+    Planner planner(k);
+    Positions slots(k);
+    Positions offered;
+    std::uint64_t position = 0;
+    std::uint64_t furthest = 0;
+    for (int round = 0; round < 3000; ++round) {
+      offered.push_back(++position);
+      furthest = std::max(furthest, position);
+      planner.offer(position, [&](std::size_t slot) { slots.at(slot) = position; });
+      if (random() % 300 == 0) {
+        position -= random() % position;
+        offered.resize(position);
+        planner.branch(position);
+        ASSERT_EQ(planner.restore_point(UINT64_MAX), planner.restore_point(position));
+      } else if (random() % 20 == 0) {
+        const auto stored = planner.checkpoints();
+        planner = Planner(k);
+        planner.resume(stored, position < furthest ? furthest : 0);
+      }
+      ASSERT_NO_FATAL_FAILURE(check(planner, slots, offered, furthest));
+    }
+  }
+}
+
+TEST(Planner, ForgetsAFailedSaveAndTriesAgain) {
+  Planner planner(4);
+  for (std::uint64_t step = 1; step <= 100; ++step) std::ignore = planner.offer(step);
+  const std::uint64_t due = planner.next_due();
+  EXPECT_THROW(planner.offer(due, [](std::size_t) { throw std::runtime_error("disk full"); }),
+               std::runtime_error);
+  EXPECT_EQ(planner.checkpoints().size(), 3U);
+  EXPECT_LE(planner.checkpoints().back().position, 100U);
+  EXPECT_TRUE(planner.offer(due + 1));
+  EXPECT_EQ(planner.checkpoints().size(), 4U);
+}
+
+TEST(Planner, RestoresFromTheLatestCheckpointBefore) {
+  Planner planner(3);
+  using Kept = Planner::Checkpoint;
+  planner.resume(std::vector<Kept>{{2, 10}, {0, 20}});
+  EXPECT_EQ(planner.restore_point(9), std::nullopt);
+  EXPECT_EQ(planner.restore_point(19), (Kept{2, 10}));
+  EXPECT_EQ(planner.restore_point(20), (Kept{0, 20}));
+  EXPECT_THROW(planner.resume(std::vector<Kept>{{3, 1}}), std::invalid_argument);
+  EXPECT_THROW(planner.resume(std::vector<Kept>{{1, 1}, {1, 2}}), std::invalid_argument);
+  EXPECT_THROW(planner.discard(3), std::out_of_range);
+  EXPECT_EQ(planner.checkpoints().size(), 2U);
+}
+
+TEST(Planner, ReachesTheLastPosition) {
+  Planner planner(5);
+  while (planner.next_due() < UINT64_MAX) ASSERT_TRUE(planner.offer(planner.next_due()));
+  std::ignore = planner.offer(UINT64_MAX);
+  EXPECT_EQ(planner.checkpoints().size(), 5U);
+}
+
+}  // namespace
+}  // namespace evenkeep::testing

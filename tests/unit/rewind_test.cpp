@@ -1,0 +1,104 @@
+#include <gtest/gtest.h>
+
+#include <evenkeep/rewind.hpp>
+#include <random>
+
+namespace evenkeep {
+namespace {
+
+/// When this counts down to 0, the next step or copy fails after doing half of its work.
+int fuse = -1;
+
+void burn() {
+  if (fuse >= 0 && fuse-- == 0) throw std::runtime_error("planned failure");
+}
+
+struct State {
+  std::uint64_t steps = 0;
+  std::uint64_t hash = 1;
+
+  State() = default;
+  State(const State& other) { *this = other; }
+  State& operator=(const State& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    steps = other.steps;
+    burn();
+    hash = other.hash;
+    return *this;
+  }
+  bool operator==(const State&) const = default;
+};
+
+void step(State& state) {
+  ++state.steps;
+  burn();
+  state.hash = state.hash * 6364136223846793005U + 1442695040888963407U;
+}
+
+void edit(State& state) { state.hash ^= state.hash >> 7; }
+
+/// Does something at random to both the run and the vector of all its states.
+void act(Rewind<State>& run, std::vector<State>& all, std::mt19937_64& random, int fuse_length) {
+  const std::uint64_t earlier = random() % all.size();
+  const std::uint64_t choice = random() % 12;
+  fuse = fuse_length;
+  try {
+    if (choice > 1) run.advance(random() % 40);
+    if (choice == 1) run.branch(earlier);
+    if (choice == 0) {
+      fuse = -1;
+      run.branch(earlier, edit);
+      edit(all[earlier]);
+    }
+  } catch (const std::runtime_error&) {
+    EXPECT_EQ(fuse, -1);
+  }
+  fuse = -1;
+  all.resize(std::min<std::size_t>(all.size(), run.position() + 1));
+  while (all.size() <= run.position()) step(all.emplace_back(State(all.back())));
+}
+
+TEST(Rewind, AgreesWithAVectorOfAllStatesEvenAfterExceptions) {
+  std::mt19937_64 random(1);
+  for (const bool failures : {false, true}) {
+    for (const std::size_t k : {1, 2, 5, 16, 70}) {
+      Rewind<State> run({}, k, step);
+      std::vector<State> all(1);
+      for (int round = 0; round < 1000; ++round) {
+        act(run, all, random, failures ? static_cast<int>(random() % 30) : -1);
+        const std::uint64_t at = random() % all.size();
+        ASSERT_EQ(run.state_at(at), all[at]) << k << " in round " << round;
+        ASSERT_EQ(run.first_true([&](const State& state) { return state.steps >= at; }), at);
+        ASSERT_EQ(run.state(), all.back());
+      }
+    }
+  }
+}
+
+TEST(Rewind, ReplaysNoMoreThanTheBound) {
+  int calls = 0;
+  Rewind run(0, 8, [&](int& count) { count += (++calls, 1); });
+  run.advance(2000);
+  const double bound = run.planner().schedule().efficiency() * 2000 / 9;
+  for (int at = 0; at <= 2000; ++at) {
+    calls = 0;
+    ASSERT_EQ(run.state_at(at), at);
+    ASSERT_LE(calls, bound);
+    calls = 0;
+    ASSERT_EQ(run.first_true([&](int count) { return count >= at; }), at);
+    ASSERT_LE(calls, bound);
+  }
+  EXPECT_EQ(run.first_true([](int count) { return count > 2000; }), std::nullopt);
+  EXPECT_THROW(std::ignore = run.state_at(2001), std::out_of_range);
+  EXPECT_THROW(run.branch(2001), std::out_of_range);
+}
+
+TEST(Rewind, AFailedEditChangesNothing) {
+  Rewind run(0, 3, [](int& count) { ++count; });
+  run.advance(50);
+  EXPECT_THROW(run.branch(10, [](int&) { throw std::runtime_error("no"); }), std::runtime_error);
+  EXPECT_EQ(run.state(), 50);
+  EXPECT_EQ(run.state_at(10), 10);
+}
+
+}  // namespace
+}  // namespace evenkeep
