@@ -47,7 +47,7 @@ class Rewind(Generic[State]):
         return state
 
     def branch(self, position: int, edit: Callable[[State], State | None] | None = None) -> None:
-        """Makes an earlier state the present. `edit` changes it, as a step would, and is replayed."""
+        """Makes an earlier state the present. `edit` changes it like a step, and is replayed."""
         if edit is None:
             self._run.branch(self._reached(position))
         else:

@@ -11,7 +11,7 @@ def descend(weights):
 
 
 def steps_in(folder):
-    return sorted(int(path.name.removeprefix("run_")) for path in folder.iterdir())
+    return sorted(int(path.name.removeprefix("model_")) for path in folder.iterdir())
 
 
 def train(folder, steps, after_save=lambda step, weights: None, **options):
@@ -45,7 +45,7 @@ def test_train_stop_resume_and_load_a_survivor(tmp_path, watcher):
         assert np.array_equal(load(manager, oldest), saved[oldest])
 
 
-@pytest.mark.parametrize("prefix", [None, "run"])
+@pytest.mark.parametrize("prefix", [None, "model"])
 def test_the_command_on_its_folder(tmp_path, command, prefix):
     train(tmp_path, 200, step_prefix=prefix)
     kept = command(tmp_path, 4)

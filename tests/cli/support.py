@@ -41,7 +41,7 @@ def check(text, **options):
 
 
 def killer(calls, nth):
-    """Options for `run` that send SIGKILL when the program makes one of these calls the nth time."""
+    """Options for `run` that send SIGKILL at the nth of these system calls."""
     strace = ["strace", "-o", os.devnull, "-e", f"inject={calls}:signal=KILL:when={nth}"]
     return {"before": strace, "code": None, "env": {"ASAN_OPTIONS": "detect_leaks=0"}}
 

@@ -43,7 +43,8 @@ def test_hugging_face_state_cut_short(tmp_path):
 LAYOUTS = {
     "lightning": ("epoch=0-step=100.ckpt epoch=1-step=200.ckpt", "epoch=2-step=300.ckpt last.ckpt"),
     "lightning metric": (
-        "epoch=0-step=100-val_loss=0.90.ckpt epoch=1-step=200-val_loss=0.02.ckpt epoch=1-step=200-val_loss=0.02-v1.ckpt",
+        "epoch=0-step=100-val_loss=0.90.ckpt epoch=1-step=200-val_loss=0.02.ckpt "
+        "epoch=1-step=200-val_loss=0.02-v1.ckpt",
         "epoch=2-step=1000-val_loss=0.01.ckpt last.ckpt last-v1.ckpt",
     ),
     "lightning version": ("epoch=0-step=9-v7.ckpt epoch=0-step=9.ckpt", "epoch=2-step=300-v1.ckpt"),
@@ -51,7 +52,8 @@ LAYOUTS = {
     "orbax prefix": ("run_1000/ run_2000/", "run_3000/ run_4000.orbax-checkpoint-tmp-3/"),
     "tensorflow": (
         "ckpt-7.index ckpt-7.data-00000-of-00002 ckpt-7.data-00001-of-00002",
-        "ckpt-10.index ckpt-10.data-00000-of-00002 ckpt-10.data-00001-of-00002 ckpt-11.data-00000-of-00002",
+        "ckpt-10.index ckpt-10.data-00000-of-00002 ckpt-10.data-00001-of-00002 "
+        "ckpt-11.data-00000-of-00002",
     ),
     "openfoam": ("5e-05/ 0.0001/", "0/ 0.orig/ 0.00015/ constant/ system/"),
     "openfoam whole": ("1/ 1.5/ 2/", "0/ 10/ constant/"),
@@ -138,6 +140,7 @@ def test_two_series_are_refused_with_patterns_that_work(tmp_path, other):
         ("processor0/ processor1/", "part of a whole"),
         ("a-1-5 a-2-4 a-3-3", "no clear position"),
         ("seed1.pt seed2.pt", "no clear position"),
+        ("run_1/ run_2/", "no clear position"),
         ("v-1.9.tar v-1.10.tar", "version"),
         ("notes.txt main.c", "no numbered or dated series"),
         ("03-04-2026 04-03-2026", "--date-order"),
