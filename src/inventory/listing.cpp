@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <unordered_set>
+
 #include "inventory/ascii.hpp"
 #include "inventory/pattern.hpp"
 #include "inventory/snapshots.hpp"
@@ -60,6 +62,27 @@ void require_bare_name(std::string_view line) {
                   text::quoted(line)));
 }
 
+/// Judges by the first lines, and refuses those that only seem to be names.
+Format format_of(const Names& lines, const std::string& source) {
+  std::unordered_set<std::string_view> seen;
+  for (Entry i = 0; i < std::min<Entry>(lines.size(), 1000); ++i) {
+    const std::string_view line = lines[i];
+    if ((looks_like_json(line) && line.find('"') != line.npos) ||
+        matches_glob(R"("*": *)", trimmed(line))) {
+      throw Refusal(fmt::format("{} has other text before its JSON, such as {}; remove that",
+                                source, text::quoted(lines[0].substr(0, 80))));
+    }
+    // Datasets listed with their snapshots must not pass for a series of names.
+    const std::size_t at = line.find('@');
+    if (looks_like_zfs(line) || (at != line.npos && seen.contains(line.substr(0, at)))) {
+      return Format::zfs;
+    }
+    require_bare_name(line);
+    seen.insert(line);
+  }
+  return Format::names;
+}
+
 Inventory read_names(Names lines, const NameOptions& options) {
   Inventory inventory;
   inventory.names = std::move(lines);
@@ -91,14 +114,7 @@ Inventory read_listing(Source& source, Format format, const NameOptions& options
     return read_backup_json(source, format, options.date_order);
   }
   Names lines = read_lines(source);
-  for (Entry i = 0; format == Format::detect && i < std::min<Entry>(lines.size(), 1000); ++i) {
-    if (looks_like_zfs(lines[i])) format = Format::zfs;
-    if (looks_like_json(lines[i]) && lines[i].find('"') != std::string_view::npos) {
-      throw Refusal(fmt::format("{} has other text before its JSON, such as {}; remove that",
-                                source.name(), text::quoted(lines[0].substr(0, 80))));
-    }
-    require_bare_name(lines[i]);
-  }
+  if (format == Format::detect) format = format_of(lines, source.name());
   if (format != Format::zfs) return read_names(std::move(lines), options);
   require_no_match();
   return read_zfs(lines, options.date_order);

@@ -29,6 +29,7 @@ bool is_header(const Line& line) { return lowered(line.name) == "name" && !line.
 bool looks_like_zfs(std::string_view line) {
   const Line parts = split(line);
   if (is_header(parts)) return lowered(parts.rest) == "creation";
+  if (line.find('\t') != line.npos && epoch_seconds(parts.rest)) return true;
   const bool has_columns =
       line.find('\t') != line.npos || line.find("  ") != line.npos || epoch_seconds(parts.rest);
   return parts.name.find('@') != line.npos && !parts.rest.empty() && has_columns;

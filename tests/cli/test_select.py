@@ -155,6 +155,7 @@ def test_zfs_never_prints_what_would_destroy_more():
     text = "".join(f"{name}\t{1772330400 + i}\n" for i, name in enumerate(names))
     result = evenkeep("select", "--keep", 1, stdin=text)
     assert result.out == "tank@old\n" and result.err.count("alone") == 4
+    assert select(["tank/a\t1772330400", "tank/a\t1772330500"], 1) == []
 
 
 def test_a_line_that_cannot_be_placed_is_reported_and_stays():
@@ -178,6 +179,8 @@ REFUSALS = {
     "value longer than the limit": '[{"id": "' + "a" * 3_000_000,
     "not what was expected": '{"snapshots": []}',
     "other text before its JSON": 'repository opened\n[{"id": "1"}]',
+    "before its JSON, such as 'Warning'": 'Warning\n{\n  "name": "a-1",\n  "name": "a-2",\n}',
+    "not a name and a creation time": "tank/vm-1\ntank/vm-1@s1\ntank/vm-2\n",
     "row of a table": "-rw-r--r-- 1 a a 5 Mar  1 02:00 db-1\n",
     "-o name,creation": "tank@a\t4096\t-\t8192\t-\ntank@b\t8192\t-\t8192\t-\n",
     "listed twice": "tank@a\t1772330400\ntank@a\t1772330500\n",
