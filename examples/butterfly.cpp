@@ -18,7 +18,7 @@ void step(Lorenz& s) {
        s.z + dt * (s.x * s.y - s.z * 8 / 3), s.rho};
 }
 
-int main() {
+int main() try {
   evenkeep::Rewind run(Lorenz{}, 8, step);
   run.advance(1'000'000);
   const Lorenz first = run.state();
@@ -34,4 +34,7 @@ int main() {
   run.advance(600'000);
   std::printf("again, with rho 1e-9 higher:  x = %+.12f\n", run.state().x);
   return same && run.state().x != first.x ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

@@ -22,7 +22,7 @@ bool has_nan(const Levels& levels) {
   return std::ranges::any_of(levels, [](double level) { return std::isnan(level); });
 }
 
-int main() {
+int main() try {
   evenkeep::Rewind run(Levels(16, 2.0), 8, drain);
   run.advance(500'000);
 
@@ -38,4 +38,7 @@ int main() {
       "%g\n",
       static_cast<std::uintmax_t>(*first), checks, before.front());
   return !has_nan(before) && has_nan(run.state_at(*first)) ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

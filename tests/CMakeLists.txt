@@ -31,3 +31,7 @@ foreach(suite IN LISTS suites)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "EVENKEEP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endforeach()
 add_subdirectory(fuzz)
+
+# Only so that the linter finds its flags. test_packaging.py builds it from outside.
+add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/main.cpp)
+target_link_libraries(consumer PRIVATE evenkeep::evenkeep)

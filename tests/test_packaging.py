@@ -1,5 +1,6 @@
 """The library and the command, as others get them."""
 
+import re
 import subprocess
 
 import pytest
@@ -37,10 +38,15 @@ def test_fetch_content_needs_no_other_package(tmp_path):
     assert consumer_output(tmp_path, *options) == "123\n"
 
 
-def test_pkg_config(prefix, tmp_path):
+def test_pkg_config_builds_the_manuals_examples(prefix, tmp_path):
     flags = call("pkg-config", "--cflags", "--libs", next(prefix.rglob("evenkeep.pc"))).split()
-    call("c++", "-std=c++20", CONSUMER / "main.cpp", *flags, "-o", tmp_path / "consumer")
-    assert call(tmp_path / "consumer") == "123\n"
+    text = (ROOT / "README.md").read_text() + (ROOT / "docs/library.md").read_text()
+    examples = re.findall(r"```cpp\n(.*?)```", text, re.S)
+    assert len(examples) == 4
+    for example in examples:
+        (tmp_path / "example.cpp").write_text(example)
+        call("c++", "-std=c++20", tmp_path / "example.cpp", *flags, "-o", tmp_path / "example")
+        call(tmp_path / "example")
 
 
 def test_the_debian_package_runs_without_the_labs_libraries(tmp_path):

@@ -87,7 +87,7 @@ std::string check_lines(Lines& lines, const Limits& limits) {
   const std::size_t k = parse_count(lines.value_of("k"), 2, 32);
   const std::string bound = lines.value_of("bound");
   const mpq_class share = parse_exact(bound) / (k + 1);
-  require(share > 0 && share < 1, "the bound must lie between 0 and k + 1");
+  require(sgn(share) > 0 && share < 1, "the bound must lie between 0 and k + 1");
   const Fields& assumed = lines.next();
   const bool property_4 = assumed == Fields{"assumes", "2", "3", "4"};
   require(property_4 || assumed == Fields{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");

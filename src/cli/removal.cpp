@@ -138,8 +138,8 @@ void Remover::hide(const inventory::Folder& folder, std::span<const Entry> entri
   if (names.size() == 1) return move(folder_ / names.front(), trash);
 
   // TensorFlow finds a checkpoint by its index, so that goes first.
-  std::ranges::stable_partition(names,
-                                [](std::string_view name) { return name.ends_with(".index"); });
+  std::stable_partition(names.begin(), names.end(),
+                        [](std::string_view name) { return name.ends_with(".index"); });
   const fs::path staging = folder_ / fmt::format("{}{}", staging_prefix, inode);
   const SignalPause pause;
   fs::create_directory(staging);

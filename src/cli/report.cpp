@@ -50,9 +50,11 @@ void write_name(const Inventory& inventory, const Series& series, const Checkpoi
   if (checkpoint.count > 1) out.print(" and {} more", checkpoint.count - 1);
   if (series.scale == Scale::date && !series.layout.empty())
     out << "  " << utc_text(checkpoint.position.real);
-  for (const auto& alias : std::ranges::equal_range(inventory.aliases, entry, {},
-                                                    &std::pair<Entry, std::string>::first)) {
-    out << "  " << text::printable(alias.second);
+  const auto& aliases = inventory.aliases;
+  for (auto alias =
+           std::ranges::lower_bound(aliases, entry, {}, &std::pair<Entry, std::string>::first);
+       alias != aliases.end() && alias->first == entry; ++alias) {
+    out << "  " << text::printable(alias->second);
   }
 }
 

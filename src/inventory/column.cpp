@@ -9,6 +9,7 @@ std::vector<Column> survey_columns(std::span<const std::string_view> names) {
   std::vector<Field> first;
   split_fields(names.front(), first);
   std::vector<Column> columns;
+  columns.reserve(first.size());
   for (const Field& field : first) {
     columns.push_back({role_of(names.front(), field), field.kind == Field::Kind::date});
   }

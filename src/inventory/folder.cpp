@@ -44,6 +44,7 @@ void add_entries(Folder& folder) {
 Refusal with_choices(std::string message, const std::vector<Series>& series, const Doubts& doubts) {
   constexpr std::size_t most = 20;
   std::vector<std::string> lines;
+  lines.reserve(series.size() + doubts.candidates.size());
   for (const Series& each : series) {
     lines.push_back(fmt::format("{}    # {} checkpoints", text::shell_word(each.name),
                                 each.checkpoints.size()));

@@ -114,7 +114,7 @@ Schedule TimedCycle::standard_schedule() const {
   Pattern least = turning;
   std::vector<double> rotated = steps;
   for (int shift = 1; shift < cycle.size(); ++shift) {
-    std::ranges::rotate(turning, turning.begin() + 1);
+    std::rotate(turning.begin(), turning.begin() + 1, turning.end());
     if (turning < least) {
       least = turning;
       std::ranges::rotate_copy(steps, steps.begin() + shift, rotated.begin());

@@ -48,6 +48,15 @@ def test_the_example_programs():
     assert "NaN" in run("example-find_nan").out
 
 
+@pytest.mark.parametrize("page", ["planning.md", "schedules.md"])
+def test_the_commands_print_what_the_manual_shows(page):
+    text = (ROOT / "docs" / page).read_text()
+    sessions = re.findall(r"^\$ evenkeep (.*?)\n(.*?)^```", text, re.M | re.S)
+    assert sessions
+    for command, shown in sessions:
+        assert evenkeep(*command.split()).out.split() == shown.split()
+
+
 def test_the_example_certificate_is_valid():
     page = (ROOT / "docs/certificates.md").read_text()
     [certificate] = re.findall(r"^evenkeep-certificate 1\n.*?^end \d+\n", page, re.M | re.S)
