@@ -19,8 +19,10 @@ file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
 if(NOT EVENKEEP_MPI)
   list(FILTER suites EXCLUDE REGEX test_mpi)
 endif()
-# What these build or install is not compiled with this build's flags, so once is enough.
-if(NOT EVENKEEP_FUZZERS)
+# These spend their time in programs that the sanitizers do not see, so once is enough.
+if(EVENKEEP_FUZZERS)
+  list(FILTER suites EXCLUDE REGEX test_backup_tools)
+else()
   list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
 endif()
 foreach(suite IN LISTS suites)

@@ -7,6 +7,8 @@ import os
 import subprocess
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("EVENKEEP_BIN", ROOT / "build/bin"))
 # Every file gets this time, unless a test is about times.
@@ -117,3 +119,7 @@ def prove(k, *options, **keywords):
     """Runs the recorded proof, with the certificate on standard output."""
     bound = record("bounds", k)["lower_bound"]
     return lab("prove", "-k", k, "--bound", bound, "-o", "-", *options, **keywords)
+
+
+def heavy_from(least, sizes):
+    return [pytest.param(k, marks=[pytest.mark.heavy] if k >= least else []) for k in sizes]

@@ -65,5 +65,6 @@ def test_the_example_certificate_is_valid():
 
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for target in re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text()):
+        prose = "".join(page.read_text().split("```")[::2])
+        for target in re.findall(r"\]\((?!https:|#)([^)#]+)", prose):
             assert (page.parent / target).exists(), f"{page.name}: {target}"

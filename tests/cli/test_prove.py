@@ -6,10 +6,10 @@ import shutil
 from fractions import Fraction
 
 import pytest
-from support import check, efficiency, killer, lab, listing, prove, record
+from support import check, efficiency, heavy_from, killer, lab, listing, prove, record
 
 
-@pytest.mark.parametrize("k", range(2, 12))
+@pytest.mark.parametrize("k", heavy_from(11, range(2, 12)))
 def test_the_recorded_certificate_is_regenerated_and_valid(k):
     entry = record("bounds", k)
     certificate = prove(k).stdout
@@ -42,7 +42,7 @@ def test_words_may_grow_to_hundreds_of_letters():
     check(certificate)
 
 
-@pytest.mark.parametrize("k", range(2, 11))
+@pytest.mark.parametrize("k", heavy_from(9, range(2, 11)))
 @pytest.mark.parametrize("excess", ["1e-6", "1e-2"])
 def test_a_bound_that_a_schedule_beats_is_never_proved(tmp_path, k, excess):
     bound = Fraction(str(efficiency(k))) + Fraction(excess)

@@ -5,7 +5,7 @@ import shlex
 from fractions import Fraction
 
 import pytest
-from support import ROOT, check, efficiency, evenkeep, lab, record, reference
+from support import ROOT, check, efficiency, evenkeep, heavy_from, lab, record, reference
 
 PUBLISHED = reference("published.tsv")
 TARGETS = reference("targets.tsv")
@@ -52,7 +52,7 @@ def test_solve_refuses_what_is_no_pattern(pattern):
     assert "pattern" in lab("solve", "-k", 5, "--pattern", pattern, code=2).err
 
 
-@pytest.mark.parametrize("k", [*range(2, 11), 15, 16, 25])
+@pytest.mark.parametrize("k", heavy_from(9, [*range(2, 11), 15, 16, 25]))
 def test_the_recorded_command_finds_the_catalogue_entry(k):
     entry = record("catalogue", k)
     found = json.loads(lab(*shlex.split(entry["command"])[1:]).stdout)

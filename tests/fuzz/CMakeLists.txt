@@ -1,11 +1,12 @@
-# Without libFuzzer they are only compiled, so that the linter and the warnings still see them.
+# Without libFuzzer they are only declared, so that the linter finds their flags.
 foreach(target IN ITEMS checker dates listing names)
   if(EVENKEEP_FUZZERS)
     add_executable(fuzz-${target} ${target}.cpp)
     target_link_options(fuzz-${target} PRIVATE -fsanitize=fuzzer)
-    add_test(NAME fuzz-${target} COMMAND fuzz-${target} -runs=0 "${CMAKE_CURRENT_SOURCE_DIR}/seeds/${target}")
+    file(GLOB seeds CONFIGURE_DEPENDS "seeds/${target}/*")
+    add_test(NAME fuzz-${target} COMMAND fuzz-${target} ${seeds})
   else()
-    add_library(fuzz-${target} OBJECT ${target}.cpp)
+    add_library(fuzz-${target} OBJECT EXCLUDE_FROM_ALL ${target}.cpp)
   endif()
   target_link_libraries(fuzz-${target} PRIVATE evenkeep_pruning evenkeep_checker)
 endforeach()
