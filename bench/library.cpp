@@ -17,6 +17,8 @@ void best_schedule(benchmark::State& state) {
 }
 BENCHMARK(best_schedule);
 
+[[gnu::noinline]] void save(std::size_t slot) { benchmark::DoNotOptimize(slot); }
+
 // In both loops the barrier stands for the simulation, which might touch any memory.
 
 void compare_with_next(benchmark::State& state) {
@@ -25,24 +27,27 @@ void compare_with_next(benchmark::State& state) {
   while (state.KeepRunningBatch(steps)) {
     for (std::uint64_t step = late + 1; step <= late + steps; ++step) {
       benchmark::ClobberMemory();
-      if (step == next) benchmark::DoNotOptimize(next *= 2);
+      if (step == next) save(next *= 2);
     }
   }
 }
 BENCHMARK(compare_with_next);
 
+/// GCC 12 tests a const result a second time, so both spellings are measured.
+template <class Result>
 void idle_offer(benchmark::State& state) {
   Planner planner(8);
-  benchmark::DoNotOptimize(planner.offer(late));
+  planner.offer(late, [](std::size_t) {});
   benchmark::DoNotOptimize(&planner);
   while (state.KeepRunningBatch(steps)) {
     for (std::uint64_t step = late + 1; step <= late + steps; ++step) {
       benchmark::ClobberMemory();
-      if (const auto slot = planner.offer(step)) benchmark::DoNotOptimize(*slot);
+      if (Result slot = planner.offer(step)) save(*slot);
     }
   }
 }
-BENCHMARK(idle_offer);
+BENCHMARK(idle_offer<std::optional<std::size_t>>)->Name("idle_offer");
+BENCHMARK(idle_offer<const std::optional<std::size_t>>)->Name("idle_offer_const");
 
 /// Every save from step 2^24 to 2^63. Before that, several ideal points share a step.
 void saving_offer(benchmark::State& state) {

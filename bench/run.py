@@ -73,9 +73,9 @@ def library() -> Iterator[Ratio]:
     rows: list[dict[str, Any]] = json.loads(report)["benchmarks"]
     ns = {row["run_name"]: row["real_time"] for row in rows if row["name"].endswith("_median")}
     yield Ratio("`Schedule::best(1000000)` / the limit", ns["best_schedule"] / 1e6, 50, "ms", 1)
-    yield Ratio(
-        "idle `offer` / `step == next`", ns["idle_offer"], ns["compare_with_next"], "ns", 1.2
-    )
+    plain = ns["compare_with_next"]
+    yield Ratio("idle `offer` / `step == next`", ns["idle_offer"], plain, "ns", 1.2)
+    yield Ratio("the same, into a `const` variable", ns["idle_offer_const"], plain, "ns")
     large, small = ns["saving_offer/100000"], ns["saving_offer/10"]
     yield Ratio("saving `offer`, k = 100,000 / k = 10", large, small, "ns", 5)
 

@@ -37,7 +37,7 @@ class Planner {
   /// The slot to save the present state into, if it is to be saved. Positions must increase, by
   /// any amount. Unless a save is due this is one comparison, and it never allocates.
   [[nodiscard]] std::optional<std::size_t> offer(std::uint64_t position) noexcept {
-    if (position < due_) [[likely]]
+    if (position <= idle_until_) [[likely]]
       return std::nullopt;
     return take(position);
   }
@@ -46,19 +46,22 @@ class Planner {
   /// discarded before the exception moves on.
   template <class Save>
   bool offer(std::uint64_t position, Save&& save) {
-    const std::optional<std::size_t> slot = offer(position);
-    if (!slot) return false;
+    if (position <= idle_until_) [[likely]]
+      return false;
+    const std::size_t slot = take(position);
     try {
-      std::forward<Save>(save)(*slot);
+      std::forward<Save>(save)(slot);
     } catch (...) {
-      discard(*slot);
+      discard(slot);
       throw;
     }
     return true;
   }
 
   /// The least position that `offer` will save. There is no need to offer earlier ones.
-  [[nodiscard]] std::uint64_t next_due() const noexcept { return due_; }
+  [[nodiscard]] std::uint64_t next_due() const noexcept {
+    return idle_until_ + (idle_until_ < UINT64_MAX ? 1 : 0);
+  }
 
   /// Forgets what a slot holds, because the save failed or the copy was lost. After a failed save
   /// the next offer is saved in its place. O(k log k), as are `branch` and `resume`.
@@ -88,14 +91,15 @@ class Planner {
     std::uint32_t anchored = 0;  ///< How many ideal points it holds.
   };
 
-  std::optional<std::size_t> take(std::uint64_t position) noexcept;
+  /// Returns no optional, which GCC can pass through memory even on the idle path.
+  std::size_t take(std::uint64_t position) noexcept;
   std::uint32_t& anchor_of(std::int64_t update) noexcept;
   void set_free(std::size_t slot) noexcept;
   void release(std::int64_t update) noexcept;
   void anchor_anew();
   void find_due() noexcept;
 
-  std::uint64_t due_ = 1;
+  std::uint64_t idle_until_ = 0;
   Schedule schedule_;
   /// The schedule's last update so far, and the time of the one after it.
   std::int64_t update_ = -1;

@@ -67,6 +67,7 @@ void write_series(const Inventory& inventory, const Decision& decision, Output& 
   const std::string_view keep = colour ? "  \033[32mkeep\033[0m    " : "  keep    ";
   const std::string_view remove = colour ? "  \033[31mremove\033[0m  " : "  remove  ";
   for (std::size_t i = 0; i < series.checkpoints.size(); ++i) {
+    inventory.names.look_ahead(series, i);
     constexpr std::string_view padding = "              ";
     out << (decision.keeps(i) ? keep : remove) << decision.reason(i)
         << padding.substr(decision.reason(i).size());

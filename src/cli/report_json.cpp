@@ -53,6 +53,7 @@ void write_series(const Inventory& inventory, const Decision& decision, const Ou
       decision.bound ? fmt::format("{}", *decision.bound) : "null");
   std::size_t i = 0;
   write_list(out, series.checkpoints, ",", [&](const Checkpoint& checkpoint) {
+    inventory.names.look_ahead(series, i);
     const bool stuck = std::ranges::binary_search(outcome.stuck, &checkpoint);
     out << "\n    {\"position\": " << position_json(checkpoint.position, series.scale) << ", ";
     write_names(out, inventory.names, series.entries_of(checkpoint));

@@ -19,6 +19,7 @@ void for_each_id(const Verdict& verdict, const SelectOptions& options, Visit vis
     const Series& series = *decision.series;
     for (std::size_t i = 0; i < series.checkpoints.size(); ++i) {
       if (decision.keeps(i) != options.print_kept) continue;
+      inventory.names.look_ahead(series, i);
       const auto entries = series.entries_of(series.checkpoints[i]);
       if (entries.size() == 1) {
         visit(inventory.names[entries.front()]);

@@ -44,13 +44,6 @@ inline double rounded_down(std::uint64_t position) noexcept {
   return above ? std::nextafter(nearest, 0.0) : nearest;
 }
 
-/// The first whole position at or after `time`, or the greatest there is.
-inline std::uint64_t rounded_up(double time) noexcept {
-  if (time >= latest_time) return std::numeric_limits<std::uint64_t>::max();
-  const auto whole = static_cast<std::uint64_t>(time);
-  return static_cast<double>(whole) < time ? whole + 1 : whole;
-}
-
 inline void require_valid_k(std::size_t k) {
   if (k < 1 || k > max_checkpoints) {
     throw std::invalid_argument("k must be from 1 to 1000000, not " + std::to_string(k));

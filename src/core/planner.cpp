@@ -38,7 +38,7 @@ void Planner::release(std::int64_t update) noexcept {
   if (slot != no_slot && --slots_[slot].anchored == 0) set_free(slot);
 }
 
-std::optional<std::size_t> Planner::take(std::uint64_t position) noexcept {
+std::size_t Planner::take(std::uint64_t position) noexcept {
   const double now = core::rounded_down(position);
   const std::int64_t previous = update_;
   while (next_time_ <= now) {
@@ -46,8 +46,6 @@ std::optional<std::size_t> Planner::take(std::uint64_t position) noexcept {
     if (const std::int64_t victim = schedule_.victim(update_); victim <= previous) release(victim);
     next_time_ = schedule_.time(update_ + 1);
   }
-  // Only the very last position can be due with nothing to hold.
-  if (update_ == previous && waiting_.empty()) return std::nullopt;
 
   // The other slots hold at most k - 1 ideal points, so one is free.
   const std::uint32_t slot = free_[first_free_];
@@ -69,7 +67,8 @@ std::optional<std::size_t> Planner::take(std::uint64_t position) noexcept {
 
 void Planner::find_due() noexcept {
   const double time = waiting_.empty() ? next_time_ : schedule_.time(waiting_.back());
-  due_ = std::max<std::uint64_t>(1, core::rounded_up(time));
+  idle_until_ =
+      time < core::latest_time ? static_cast<std::uint64_t>(std::ceil(time)) - 1 : UINT64_MAX;
 }
 
 void Planner::anchor_anew() {

@@ -96,6 +96,19 @@ class Names {
   [[nodiscard]] std::string_view operator[](Entry entry) const { return views_[entry]; }
   [[nodiscard]] Entry size() const { return static_cast<Entry>(views_.size()); }
 
+  /// Call it before reading the names of checkpoint `i`, when going through a series in order. A
+  /// large listing in another order would otherwise wait for memory twice at every name.
+  /// Unless it is inlined, GCC takes it for a call with no effect and drops it.
+  [[gnu::always_inline]] void look_ahead(const Series& series, std::size_t i) const {
+    constexpr std::size_t distance = 16;
+    const std::size_t at = series.checkpoints[i].first;
+    if (at + 2 * distance >= series.entries.size()) return;
+    __builtin_prefetch(&views_[series.entries[at + 2 * distance]]);
+    const std::string_view name = views_[series.entries[at + distance]];
+    __builtin_prefetch(name.data());
+    __builtin_prefetch(name.data() + name.size());
+  }
+
  private:
   std::deque<std::string> chunks_;
   std::vector<std::string_view> views_;

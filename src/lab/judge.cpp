@@ -188,9 +188,9 @@ class WarmJudge final : public Judge {
                            row.second_weight * from[row.second][j] - (j == row.target ? 1 : 0));
     }
     for (int i = 0; i < last_; ++i) {
-      Vector updated;
-      for (int j = 0; j < Width; ++j) updated[j] = from[i][j] - column[i] * change[j];
-      node.own[i] = updated;
+      const double factor = column[i];
+      EVENKEEP_ELEMENTWISE
+      for (int j = 0; j < Width; ++j) node.own[i][j] = from[i][j] - factor * change[j];
     }
     node.inverse = &node.own;
   }
@@ -242,6 +242,7 @@ class WarmJudge final : public Judge {
 std::unique_ptr<Judge> Judge::create(const Rules& rules, int length) {
   const int unknowns = rules.k + length;
   if (rules.k <= 32 && std::pow(rules.growth(), unknowns) < 1e4) {
+    if (unknowns <= 20) return std::make_unique<WarmJudge<20>>(rules, length);
     if (unknowns <= 24) return std::make_unique<WarmJudge<24>>(rules, length);
     if (unknowns <= 32) return std::make_unique<WarmJudge<32>>(rules, length);
     if (unknowns <= 40) return std::make_unique<WarmJudge<40>>(rules, length);

@@ -7,3 +7,10 @@
 #else
 #define EVENKEEP_WIDE_VECTORS
 #endif
+
+// Says that the turns of the next loop are independent, even where it writes the array it reads.
+#if defined(__GNUC__) && !defined(__clang__)
+#define EVENKEEP_ELEMENTWISE _Pragma("GCC ivdep")
+#else
+#define EVENKEEP_ELEMENTWISE
+#endif

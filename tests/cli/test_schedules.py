@@ -28,7 +28,7 @@ def test_the_catalogue_is_valid_and_compiled_in(k):
         assert shown[field] == entry[field]
 
 
-@pytest.mark.parametrize("k", range(2, 15))
+@pytest.mark.parametrize("k", range(2, 16))
 def test_the_record_settles_small_k(k):
     bound = record("bounds", k)
     assert bound["efficiency"] == efficiency(k)
