@@ -45,7 +45,7 @@ class WarmJudge final : public Judge {
         hint_(last_ + 1),
         cold_(rules) {
     for (int j = 0; j < last_; ++j) {
-      live_[j] = 1;
+      live_[j] = identity_[j][j] = 1;
       order_weight_[j] = j < rules.k - 1 ? 1 : growth_;
       first_gap_weight_[j] = j < rules.k - 1 ? share_ : 0;
       no_skip_[j] = j + 2 <= last_ ? 0 : 1e9;
@@ -153,8 +153,8 @@ class WarmJudge final : public Judge {
 
   /// Lowers the parent's solution until it satisfies the child's rows too, or proves that none can.
   void settle(const Node& parent, Node& node, Depth depth) {
-    node.padded = parent.padded;
-    node.z = parent.z;
+    for (int j = 0; j < Width; ++j) node.x()[j] = parent.x()[j];
+    for (int j = 0; j < Width; ++j) node.z[j] = parent.z[j];
     node.inverse = parent.inverse;
     node.verdict = parent.verdict;
     if (node.verdict != Verdict::feasible) return;
@@ -185,7 +185,7 @@ class WarmJudge final : public Judge {
     Vector change;
     for (int j = 0; j < Width; ++j) {
       change[j] = scale * (from[row.target][j] - row.first_weight * from[row.first][j] -
-                           row.second_weight * from[row.second][j] - (j == row.target ? 1 : 0));
+                           row.second_weight * from[row.second][j] - identity_[row.target][j]);
     }
     for (int i = 0; i < last_; ++i) {
       const double factor = column[i];
@@ -229,6 +229,8 @@ class WarmJudge final : public Judge {
   Vector order_weight_{};
   Vector first_gap_weight_{};
   Vector no_skip_{};
+  /// A table, because a comparison would keep its loop out of vector code.
+  Matrix identity_{};
   /// The last word, its rows, and the state after each of its prefixes.
   Word word_;
   std::vector<Row> rows_;
