@@ -51,9 +51,9 @@ def test_the_example_programs():
 @pytest.mark.parametrize("page", ["planning.md", "schedules.md"])
 def test_the_commands_print_what_the_manual_shows(page):
     text = (ROOT / "docs" / page).read_text()
-    sessions = re.findall(r"^\$ evenkeep (.*?)\n(.*?)^```", text, re.M | re.S)
-    assert sessions
-    for command, shown in sessions:
+    examples = re.findall(r"^\$ evenkeep (.*?)\n(.*?)^```", text, re.M | re.S)
+    assert examples
+    for command, shown in examples:
         assert evenkeep(*command.split()).out.split() == shown.split()
 
 
