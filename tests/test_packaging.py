@@ -1,18 +1,11 @@
 """The library and the command, as others get them."""
 
 import re
-import subprocess
 
 import pytest
-from support import BIN, ROOT
+from support import BIN, ROOT, call
 
 CONSUMER = ROOT / "tests/consumer"
-
-
-def call(*command):
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 def consumer_output(folder, *options):

@@ -48,12 +48,12 @@ std::vector<bool> pinned_entries(const Inventory& inventory, const PolicyOptions
   std::vector<bool> pinned(inventory.names.size());
   for (std::string pin : options.pins) {
     while (pin.size() > 1 && pin.ends_with('/')) pin.pop_back();
+    // The shell completes a pin to a path, of which a folder's entries know only the end.
+    const std::string ending = pin.substr(pin.rfind('/') + 1);
     bool used = false;
     for (Entry entry = 0; entry < inventory.names.size(); ++entry) {
       const std::string_view name = inventory.names[entry];
-      // The shell completes a pin to a path, of which a folder's entries know only the end.
-      const bool by_path =
-          inventory.has_sizes && matches_glob(pin.substr(pin.rfind('/') + 1), name);
+      const bool by_path = inventory.has_sizes && matches_glob(ending, name);
       if (pin == name || by_path || fits(pin, name) || abbreviates(pin, name))
         used = pinned[entry] = true;
     }

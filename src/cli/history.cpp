@@ -112,9 +112,7 @@ History planner_history(std::size_t k, Step until) {
   Slots slots("evenkeep plan", k, until);
   while (planner.next_due() <= until) {
     const Step step = planner.next_due();
-    const auto slot = planner.offer(step);
-    if (!slot) break;
-    slots.save(step, *slot);
+    slots.save(step, planner.offer(step).value());
   }
   return slots.take();
 }

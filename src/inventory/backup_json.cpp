@@ -20,6 +20,8 @@ struct Record {
   std::vector<std::string> paths;
   std::vector<std::string> tags;
 
+  [[nodiscard]] const std::string& when() const { return time.empty() ? start : time; }
+
   void set(JsonPath inner, std::string_view value) {
     const std::string& key = inner.front();
     if (inner.size() == 2 && key == "paths") paths.emplace_back(value);
@@ -90,18 +92,13 @@ void add_borg(Record& record, Snapshots& snapshots, bool by_id) {
   const std::string series = without_dates(record.name);
   snapshots.place(entry,
                   record.host.empty() ? series : fmt::format("{} on {}", series, record.host),
-                  "Borg", record.time.empty() ? record.start : record.time);
+                  "Borg", record.when());
 }
 
-/// Borg 1 lists a `barchive` for each archive, and times with no offset.
-struct BorgVersion {
-  bool has_old_keys = false;
-
-  [[nodiscard]] bool names_repeat(const Record& record) const {
-    const auto date = whole_date(record.time.empty() ? record.start : record.time);
-    return !has_old_keys && date && date->offset.has_value();
-  }
-};
+bool has_offset(const Record& record) {
+  const auto date = whole_date(record.when());
+  return date && date->offset.has_value();
+}
 
 /// How many keys of the path lead to a record, or 0 if it is outside one.
 std::size_t record_depth(JsonPath path) {
@@ -127,13 +124,14 @@ Inventory read_backup_json(Source& source, Format format, DateOrder order) {
 
   Snapshots snapshots(order);
   Record record;
-  BorgVersion version;
+  // Borg 1 lists a `barchive` for each archive, and times with no offset. In Borg 2 names repeat.
+  bool has_old_keys = false;
   bool recognised = !borg;
   const auto on_string = [&](JsonPath path, std::string_view value) {
     const std::size_t depth = record_depth(path);
     if (depth == 0) return;
     if (path.size() == depth) throw wrong();
-    version.has_old_keys = version.has_old_keys || path.back() == "barchive";
+    has_old_keys = has_old_keys || path.back() == "barchive";
     record.set(path.subspan(depth), value);
   };
   bool in_group = false;
@@ -144,7 +142,7 @@ Inventory read_backup_json(Source& source, Format format, DateOrder order) {
     if (path.size() == 1 && std::exchange(in_group, false)) return;
     if (record.id.empty() && (!borg || record.name.empty())) throw wrong();
     if (borg) {
-      add_borg(record, snapshots, version.names_repeat(record));
+      add_borg(record, snapshots, !has_old_keys && has_offset(record));
     } else {
       add_restic(record, snapshots);
     }

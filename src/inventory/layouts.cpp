@@ -35,6 +35,10 @@ Checkpoint* find_by_name(const Names& names, Series& series, Test test) {
   return nullptr;
 }
 
+Checkpoint* find_named(const Names& names, Series& series, std::string_view wanted) {
+  return find_by_name(names, series, [&](std::string_view name) { return name == wanted; });
+}
+
 void protect_trainer(const fs::path& folder, const Names& names, Series& series) {
   const auto state_of = [&](const Checkpoint& checkpoint) {
     return folder / names[series.entries[checkpoint.first]] / "trainer_state.json";
@@ -62,9 +66,7 @@ void protect_trainer(const fs::path& folder, const Names& names, Series& series)
     }
   }
   for (const std::string& wanted : best) {
-    const auto named = [&](std::string_view name) { return name == wanted; };
-    if (Checkpoint* checkpoint = find_by_name(names, series, named))
-      checkpoint->keep_for(Hold::best);
+    if (Checkpoint* named = find_named(names, series, wanted)) named->keep_for(Hold::best);
   }
 }
 
@@ -104,8 +106,7 @@ void protect_deepspeed(const fs::path& folder, const Names& names, Series& serie
   // A large file of that name is a copy of a checkpoint, and a link is dealt with as a link.
   if (!is_file(tracker) || fs::is_symlink(tracker) || fs::file_size(tracker) > 4096) return;
   const std::string tag(last_part(first_line(tracker)));
-  const Checkpoint* named =
-      find_by_name(names, series, [&](std::string_view name) { return name == tag; });
+  const Checkpoint* named = find_named(names, series, tag);
   if (named != nullptr) return protect_tracked(series, named->position.real);
   if (tag.empty() && series.layout == "DeepSpeed") throw unreadable_tracker(tracker);
   for (const Field& field : NamePattern("global_step{step}").locate(tag)) {
@@ -126,10 +127,7 @@ void protect_tensorflow(const fs::path& folder, const Names& names, Series& seri
   const std::size_t open = line.find('"') + 1;
   const std::string index =
       std::string(last_part(line.substr(open, line.rfind('"') - open))) + ".index";
-  if (Checkpoint* named =
-          find_by_name(names, series, [&](std::string_view name) { return name == index; })) {
-    named->keep_for(Hold::latest);
-  }
+  if (Checkpoint* named = find_named(names, series, index)) named->keep_for(Hold::latest);
 }
 
 void protect_openfoam(const fs::path& /*folder*/, const Names& names, Series& series) {

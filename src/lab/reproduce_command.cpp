@@ -172,14 +172,15 @@ void closed_forms(Ledger& ledger) {
     ledger.claim(what, published, number.polynomial, published == number.polynomial, excuse);
   };
   polynomial("k = 3: r", "x^2-3*x+1", exact(3).r);
-  const AlgebraicNumber r4 = exact(4).r;
+  const ExactValues four = exact(4);
+  const AlgebraicNumber& r4 = four.r;
   polynomial("k = 4: r, as stated", "x^3-5*x^2+6*x-1", r4,
              {"a misprint: 5 and 6 are swapped, and the proof has them right",
               r4.polynomial == "x^3-6*x^2+5*x-1"});
   ledger.value("k = 4: r = 1/(2 + 2 cos(2 pi/7))",
                fmt::format("{:.9f}", 1 / (2 + 2 * std::cos(2 * std::numbers::pi / 7))),
                std::stod(r4.low));
-  polynomial("k = 4: gamma", "x^3-x^2-2*x+1", exact(4).gamma);
+  polynomial("k = 4: gamma", "x^3-x^2-2*x+1", four.gamma);
   polynomial("k = 5: r", "x^3-4*x^2+5*x-1", exact(5).r);
   polynomial("k = 9: r", "x^8-7*x^7+22*x^6-40*x^5+39*x^4-17*x^3+10*x^2-8*x+1", exact(9).r);
 }

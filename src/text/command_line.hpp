@@ -3,13 +3,13 @@
 // What the command lines of evenkeep and evenkeep-lab share.
 
 #include <CLI/CLI.hpp>
-#include <charconv>
 #include <cstdio>
 #include <memory>
 #include <string>
 #include <utility>
 
 #include "text/escape.hpp"
+#include "text/number.hpp"
 
 namespace evenkeep::text {
 
@@ -30,11 +30,12 @@ template <class Number>
 CLI::Option* add_number(CLI::App& command, const std::string& name, Number& value,
                         const std::string& summary, Number least, Number most) {
   const auto parse = [=, &value](const std::string& text) {
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size() || value < least || value > most) {
+    const std::optional<Number> number = parse_number<Number>(text);
+    if (!number || *number < least || *number > most) {
       throw CLI::ValidationError(name + " must be a whole number from " + std::to_string(least) +
                                  " to " + std::to_string(most) + ", not '" + text + "'");
     }
+    value = *number;
   };
   return command.add_option_function<std::string>(name, parse, summary)->type_name("N");
 }

@@ -30,6 +30,13 @@ def run(program, *arguments, stdin=b"", code=0, env=None, before=(), cwd=None):
     return result
 
 
+def call(*command):
+    """The output of any other command, which must succeed."""
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
 def evenkeep(*arguments, **options):
     return run("evenkeep", *arguments, **options)
 

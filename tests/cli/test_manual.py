@@ -1,20 +1,15 @@
 """The help, the man page, the completion and the example programs."""
 
 import re
-import subprocess
 
 import pytest
-from support import BIN, ROOT, evenkeep, run
+from support import BIN, ROOT, call, evenkeep, run
 
 COMMANDS = {
     "evenkeep": ["prune", "select", "plan", "compare", "schedule"],
     "evenkeep-lab": ["solve", "search", "prove", "collide", "reproduce"],
     "evenkeep-check": [],
 }
-
-
-def output_of(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
 def options_of(command):
@@ -31,16 +26,16 @@ def test_each_command_has_a_version_and_an_example(program):
 
 @pytest.mark.parametrize("command", COMMANDS["evenkeep"])
 def test_the_man_page_and_the_completion_know_every_option(command):
-    page = output_of("man", "--warnings", "-E", "ascii", "-l", ROOT / "packaging/evenkeep.1")
+    page = call("man", "--warnings", "-E", "ascii", "-l", ROOT / "packaging/evenkeep.1")
     assert options_of(command) <= set(re.findall(r"--[a-z-]+", page))
     script = f"""source "$1"; COMP_WORDS=(evenkeep {command} --); COMP_CWORD=2
         _evenkeep "$2" -- {command}; echo "${{COMPREPLY[@]}}" """
-    words = output_of("bash", "-c", script, "-", ROOT / "packaging/evenkeep.bash", BIN / "evenkeep")
+    words = call("bash", "-c", script, "-", ROOT / "packaging/evenkeep.bash", BIN / "evenkeep")
     assert set(words.split()) == options_of(command)
 
 
 def test_the_demo_resumes_from_a_survivor():
-    assert "Nothing to remove; 8 kept." in output_of(ROOT / "examples/demo.sh", BIN)
+    assert "Nothing to remove; 8 kept." in call(ROOT / "examples/demo.sh", BIN)
 
 
 def test_the_example_programs():

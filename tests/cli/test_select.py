@@ -2,12 +2,12 @@
 
 import json
 import random
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 import pytest
 from support import evenkeep, reasons, select
 
-DAYS = [datetime(2026, 1, 1, 2, tzinfo=UTC) + timedelta(days) for days in range(30)]
+DAYS = [datetime(2026, 1, 1, 2, tzinfo=timezone.utc) + timedelta(days) for days in range(30)]
 
 
 def hex_id(number):
