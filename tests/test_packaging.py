@@ -51,3 +51,10 @@ def test_the_debian_package_runs_without_the_labs_libraries(tmp_path):
     assert "efficiency" in call(tmp_path / "usr/bin/evenkeep", "schedule", "-k", "8")
     assert list(tmp_path.glob("usr/share/man/man1/evenkeep.1*"))
     assert (tmp_path / "usr/share/bash-completion/completions/evenkeep").exists()
+
+
+def test_a_program_of_the_release_compiles_and_prints_the_same(prefix, tmp_path):
+    flags = call("pkg-config", "--cflags", "--libs", next(prefix.rglob("evenkeep.pc"))).split()
+    release = ROOT / "tests/release"
+    call("c++", "-std=c++20", release / "program.cpp", *flags, "-o", tmp_path / "program")
+    assert call(tmp_path / "program") == (release / "program.out").read_text()
