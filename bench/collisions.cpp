@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "lab/classic_cycles.hpp"
-#include "lab/short_hash.hpp"
+#include "lab/collide/classic_cycles.hpp"
+#include "lab/collide/short_hash.hpp"
 #include "stopwatch.hpp"
 
 namespace {

@@ -1,10 +1,10 @@
-// The judge beside GLPK, on one thread and on every word of the proof for k = 11, in the order of
+// The test beside GLPK, on one thread and on every word of the proof for k = 11, in the order of
 // that proof. Prints JSON for bench/run.py.
 
 #include <fmt/core.h>
 
-#include "lab/judge.hpp"
-#include "lab/prover.hpp"
+#include "lab/prove/feasibility.hpp"
+#include "lab/prove/prover.hpp"
 #include "stopwatch.hpp"
 #include "unit/glpk_peer.hpp"
 
@@ -30,7 +30,7 @@ std::vector<Word> extensions_of(const Level& level) {
 
 int main() try {
   const Rules rules{11, 1.4618645};
-  Team alone;
+  Communicator alone;
   Prover prover(alone, Level::first(rules.k, {}), {}, UINT64_MAX);
   double ours = 0;
   std::array<double, 2> glpk{};
@@ -40,8 +40,8 @@ int main() try {
     const std::vector<Word> words = extensions_of(prover.level());
     std::vector<bool> feasible;
     ours += seconds_for([&] {
-      const auto judge = Judge::create(rules, length);
-      for (const Word& word : words) feasible.push_back(judge->refute(word) == nullptr);
+      const auto feasibility = FeasibilityTest::create(rules, length);
+      for (const Word& word : words) feasible.push_back(feasibility->refute(word) == nullptr);
     });
     for (const auto start : {GlpkPeer::Start::cold, GlpkPeer::Start::warm}) {
       glpk[static_cast<int>(start)] += seconds_for([&] {

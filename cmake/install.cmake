@@ -1,7 +1,10 @@
 include(CMakePackageConfigHelpers)
 
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/evenkeep")
-install(TARGETS evenkeep EXPORT evenkeep COMPONENT evenkeep)
+install(TARGETS evenkeep evenkeep_c evenkeep_cxx17 evenkeep_fortran EXPORT evenkeep COMPONENT evenkeep)
+if(TARGET evenkeep_prune)
+  install(TARGETS evenkeep_prune EXPORT evenkeep COMPONENT evenkeep)
+endif()
 install(DIRECTORY include/evenkeep TYPE INCLUDE COMPONENT evenkeep)
 install(EXPORT evenkeep NAMESPACE evenkeep:: FILE evenkeep-config.cmake
         DESTINATION "${package_folder}" COMPONENT evenkeep)
@@ -12,6 +15,8 @@ install(FILES "${PROJECT_BINARY_DIR}/evenkeep-config-version.cmake"
 # Relative to the file itself, so that it is right under any --prefix.
 file(RELATIVE_PATH include_from_pkgconfig "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig"
      "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+list(TRANSFORM EVENKEEP_RUNTIME PREPEND -l OUTPUT_VARIABLE runtime_flags)
+list(JOIN runtime_flags " " runtime_flags)
 configure_file(packaging/evenkeep.pc.in evenkeep.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/evenkeep.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig"
         COMPONENT evenkeep)

@@ -1,16 +1,18 @@
 // The compiled half of the Python package. evenkeep/_native.pyi documents it.
 
+#include <fmt/core.h>
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <evenkeep/planner.hpp>
 #include <evenkeep/retain.hpp>
-#include <evenkeep/rewind.hpp>
 
-#include "cli/report.hpp"
+#include "pruning.hpp"
 #include "text/schedule_text.hpp"
 
 namespace {
@@ -19,47 +21,22 @@ namespace nb = nanobind;
 using namespace nb::literals;
 using namespace evenkeep;
 
-/// A Python object that behaves as a value.
-struct Value {
-  Value(nb::object held, nb::object copier) : object(std::move(held)), copy(std::move(copier)) {}
-  Value(const Value& other) : object(other.copy(other.object)), copy(other.copy) {}
-  Value(Value&&) = default;
-  Value& operator=(const Value& other) { return *this = Value(other); }
-  Value& operator=(Value&&) = default;
-  ~Value() = default;
+/// k, the pattern, the times and gamma. For `Schedule::best`, which never changes, only k counts.
+using ScheduleState = std::tuple<std::size_t, std::vector<std::uint32_t>, std::vector<double>, double>;
 
-  nb::object object;
-  nb::object copy;
-};
-
-/// A function that changes the state in place and returns None, or returns the new state.
-std::function<void(Value&)> as_change(const nb::object& function) {
-  return [function](Value& state) {
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    nb::object result = function(state.object);
-    if (!result.is_none()) state.object = std::move(result);
-  };
+ScheduleState state_of(const Schedule& schedule) {
+  const Schedule best = Schedule::best(schedule.k());
+  const bool is_best = std::ranges::equal(best.pattern(), schedule.pattern()) &&
+                       std::ranges::equal(best.times(), schedule.times()) && best.gamma() == schedule.gamma();
+  if (is_best) return {schedule.k(), {}, {}, 0};
+  return {schedule.k(), {schedule.pattern().begin(), schedule.pattern().end()},
+          {schedule.times().begin(), schedule.times().end()}, schedule.gamma()};
 }
 
-/// Python code runs in the middle of every call, and could call back in or switch threads.
-class GuardedRewind {
- public:
-  GuardedRewind(const nb::object& initial, std::size_t k, const nb::object& step,
-                const nb::object& copy)
-      : rewind_(Value(copy(initial), copy), k, as_change(step)) {}
-
-  template <class Use>
-  auto with(Use use) {
-    if (std::exchange(busy_, true)) throw std::runtime_error("this Rewind is already in use");
-    const std::unique_ptr<bool, void (*)(bool*)> release(&busy_, [](bool* busy) { *busy = false; });
-    return use(rewind_);
-  }
-  [[nodiscard]] std::uint64_t position() const { return rewind_.position(); }
-
- private:
-  Rewind<Value> rewind_;
-  bool busy_ = false;
-};
+Schedule schedule_from(const ScheduleState& state) {
+  const auto& [k, pattern, times, gamma] = state;
+  return pattern.empty() ? Schedule::best(k) : Schedule(k, pattern, times, gamma);
+}
 
 void bind_schedule(nb::module_& module) {
   nb::class_<Schedule>(module, "Schedule", "A cyclic schedule for k checkpoints.")
@@ -81,6 +58,8 @@ void bind_schedule(nb::module_& module) {
           [](const Schedule& s) { return std::vector(s.times().begin(), s.times().end()); })
       .def_prop_ro("lower_bound", [](const Schedule& s) { return lower_bound(s.k()).efficiency; })
       .def("ideal_points", &Schedule::ideal_points, "now"_a)
+      .def("__getstate__", state_of)
+      .def("__setstate__", [](Schedule& s, const ScheduleState& state) { new (&s) Schedule(schedule_from(state)); })
       .def("__repr__", [](const Schedule& s) {
         return fmt::format("<Schedule k={} efficiency={}>", s.k(),
                            text::efficiency_text(s.efficiency()));
@@ -93,17 +72,46 @@ void resume(Planner& planner, const nb::dict& held, std::uint64_t furthest) {
   std::vector<Planner::Checkpoint> checkpoints;
   for (const auto [slot, position] : held) {
     Planner::Checkpoint& checkpoint = checkpoints.emplace_back();
-    if (!nb::try_cast(slot, checkpoint.slot) || !nb::try_cast(position, checkpoint.position)) {
+    // JSON makes text of every key.
+    const nb::object number = nb::isinstance<nb::str>(slot) ? nb::int_(slot) : nb::borrow(slot);
+    if (!nb::try_cast(number, checkpoint.slot) || !nb::try_cast(position, checkpoint.position)) {
       throw nb::value_error("slots and positions must be whole numbers, and not negative");
     }
   }
   planner.resume(checkpoints, furthest);
 }
 
+nb::dict held_by(const Planner& planner) {
+  nb::dict held;
+  for (const auto& [slot, position] : planner.checkpoints()) held[nb::int_(slot)] = position;
+  return held;
+}
+
+/// The schedule, the checkpoints, the furthest position and the least interval.
+using PlannerState = std::tuple<ScheduleState, nb::dict, std::uint64_t, std::uint64_t>;
+
+void restore(Planner& planner, const PlannerState& state) {
+  const auto& [schedule, held, furthest, least_interval] = state;
+  Planner restored(schedule_from(schedule));
+  restored.set_least_interval(least_interval);
+  resume(restored, held, furthest);
+  new (&planner) Planner(std::move(restored));
+}
+
+template <class Source>
+void construct(Planner* planner, Source source, std::uint64_t least_interval) {
+  new (planner) Planner(std::move(source));
+  planner->set_least_interval(least_interval);
+}
+
 void bind_planner(nb::module_& module) {
   nb::class_<Planner>(module, "Planner", "Tells a program when to save, and into which of k slots.")
-      .def(nb::init<std::size_t>(), "k"_a)
-      .def(nb::init<Schedule>(), "schedule"_a)
+      .def("__init__", construct<std::size_t>, "k"_a, "least_interval"_a = 0)
+      .def("__init__", construct<Schedule>, "schedule"_a, "least_interval"_a = 0)
+      .def("propose", &Planner::propose, "position"_a)
+      .def("commit", &Planner::commit, "position"_a)
+      .def_prop_ro("furthest", &Planner::furthest)
+      .def_prop_rw("least_interval", &Planner::least_interval, &Planner::set_least_interval)
       .def(
           "offer", [](Planner& p, std::uint64_t position) { return p.offer(position); },
           "position"_a)
@@ -127,85 +135,42 @@ void bind_planner(nb::module_& module) {
             return SlotAndPosition(found->slot, found->position);
           },
           "position"_a)
-      .def("checkpoints", [](const Planner& p) {
-        nb::dict held;
-        for (const auto& [slot, position] : p.checkpoints()) held[nb::int_(slot)] = position;
-        return held;
-      });
-}
-
-void bind_rewind(nb::module_& module) {
-  using Core = Rewind<Value>;
-  nb::class_<GuardedRewind>(module, "Rewind")
-      .def(nb::init<const nb::object&, std::size_t, const nb::object&, const nb::object&>())
-      .def("position", &GuardedRewind::position)
-      .def("advance",
-           [](GuardedRewind& self, std::uint64_t steps) {
-             self.with([&](Core& run) { run.advance(steps); });
-           })
-      .def("state_at",
-           [](GuardedRewind& self, std::uint64_t at) {
-             return self.with([&](Core& run) { return run.state_at(at).object; });
-           })
-      .def("branch", [](GuardedRewind& self,
-                        std::uint64_t at) { self.with([&](Core& run) { run.branch(at); }); })
-      .def("branch",
-           [](GuardedRewind& self, std::uint64_t at, const nb::object& edit) {
-             self.with([&](Core& run) { run.branch(at, as_change(edit)); });
-           })
-      .def("first_true", [](GuardedRewind& self, const nb::object& predicate) {
-        const auto holds = [&](const Value& state) {
-          const int truth = PyObject_IsTrue(predicate(state.object).ptr());
-          if (truth < 0) throw nb::python_error();
-          return truth != 0;
-        };
-        return self.with([&](Core& run) { return run.first_true(holds); });
-      });
+      .def("checkpoints", held_by)
+      .def("__getstate__", [](const Planner& p) { return PlannerState(state_of(p.schedule()), held_by(p), p.furthest(), p.least_interval()); })
+      .def("__setstate__", restore);
 }
 
 template <class Position>
-std::vector<bool> kept(const std::vector<Position>& positions, std::size_t keep,
-                       std::size_t keep_last, std::optional<Position> origin,
-                       const std::vector<Position>& pins) {
-  const BasicPolicy<Position> policy{keep, keep_last, origin, std::nullopt, pins};
-  std::vector<bool> flags;
-  for (const Reason reason : retain(positions, policy).reasons) flags.push_back(is_kept(reason));
+std::vector<bool> kept(const std::vector<Position>& positions, const nb::dict& given) {
+  BasicPolicy<Position> policy;
+  const auto read = [&]<class Value>(const char* name, Value& value) { value = nb::cast<Value>(given[name]); };
+  read("keep", policy.keep);
+  read("keep_last", policy.keep_last);
+  read("taper", policy.taper);
+  read("origin", policy.origin);
+  read("pins", policy.pins);
+  read("max_age", policy.max_age);
+  read("max_size", policy.max_size);
+  read("sizes", policy.sizes);
+  const BasicRetention<Position> retention = retain(positions, policy);
+  if (policy.max_size && retention.size > *policy.max_size) {
+    throw nb::value_error("max_size cannot be met: the newest, the pins and the last keep_last alone take more");
+  }
+  std::vector<bool> flags(positions.size());
+  std::transform(retention.reasons.begin(), retention.reasons.end(), flags.begin(), is_kept);
   return flags;
-}
-
-std::string bytes_of(const nb::bytes& bytes) {
-  std::string text(bytes.c_str(), bytes.size());
-  if (text.find('\0') != std::string::npos) throw nb::value_error("a name cannot hold a NUL byte");
-  return text;
-}
-
-std::string prune(const nb::bytes& path, std::size_t keep, std::size_t keep_last,
-                  const std::vector<nb::bytes>& pins, const nb::bytes& match,
-                  const std::string& origin, bool apply) {
-  cli::PolicyOptions options{keep, keep_last, {}, origin, {}, {bytes_of(match)}};
-  for (const nb::bytes& pin : pins) options.pins.push_back(bytes_of(pin));
-  const std::string folder = bytes_of(path);
-  const nb::gil_scoped_release others_may_run;
-  const cli::Pruning pruning(folder, options,
-                             apply ? cli::Pruning::Mode::apply : cli::Pruning::Mode::plan);
-  cli::Output json;
-  cli::write_json(pruning.verdict(), pruning.carry_out(), json);
-  return json.take();
 }
 
 }  // namespace
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): nanobind's macro declares the parameter.
 NB_MODULE(_native, module) {
-  // A step function at module level refers to its Rewind through the globals, until the very end.
+  // An object at module level can outlive the module.
   nb::set_leak_warnings(false);
   module.attr("version") = EVENKEEP_VERSION;
   bind_schedule(module);
   bind_planner(module);
-  bind_rewind(module);
-  module.def("kept_steps", kept<std::uint64_t>, "positions"_a, "keep"_a, "keep_last"_a,
-             "origin"_a.none(), "pins"_a);
-  module.def("kept_times", kept<double>, "positions"_a, "keep"_a, "keep_last"_a, "origin"_a.none(),
-             "pins"_a);
-  module.def("prune", prune);
+  module.def("kept_steps", kept<std::uint64_t>);
+  module.def("kept_times", kept<double>);
+  bind_pruning(module);
 }

@@ -1,26 +1,48 @@
-add_library(evenkeep_text STATIC text/escape.cpp text/schedule_text.cpp)
-target_include_directories(evenkeep_text PUBLIC .)
-target_compile_definitions(evenkeep_text PUBLIC EVENKEEP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(evenkeep_text PUBLIC evenkeep evenkeep_fmt)
+# evenkeep_add_room(NAME FOLDER...) compiles the sources of those folders into one object library.
+function(evenkeep_add_room name)
+  list(TRANSFORM ARGN APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(${name} OBJECT ${sources})
+  target_include_directories(${name} PUBLIC . PRIVATE "${PROJECT_BINARY_DIR}/generated")
+  target_compile_definitions(${name} PUBLIC EVENKEEP_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(${name} PUBLIC evenkeep evenkeep_fmt nlohmann_json::nlohmann_json)
+endfunction()
+
+evenkeep_add_room(evenkeep_text text)
+target_link_libraries(evenkeep_text PRIVATE evenkeep_utf8)
 
 if(EVENKEEP_CLI)
-  add_library(evenkeep_inventory STATIC
-    inventory/backup_json.cpp inventory/column.cpp inventory/dates.cpp inventory/detect.cpp
-    inventory/disk.cpp inventory/fields.cpp inventory/folder.cpp inventory/guards.cpp
-    inventory/inventory.cpp inventory/json.cpp inventory/layouts.cpp inventory/listing.cpp
-    inventory/pattern.cpp inventory/placing.cpp inventory/snapshots.cpp inventory/source.cpp
-    inventory/zfs.cpp)
-  target_link_libraries(evenkeep_inventory PUBLIC evenkeep_text PRIVATE nlohmann_json::nlohmann_json)
+  include(../cmake/layouts.cmake)
+  find_package(Threads REQUIRED)
+  evenkeep_add_room(evenkeep_names names)
+  evenkeep_add_room(evenkeep_layouts layouts)
+  evenkeep_add_room(evenkeep_store store store/listing)
+  evenkeep_add_room(evenkeep_audit audit)
+  evenkeep_add_room(evenkeep_planning prune)
+  target_link_libraries(evenkeep_names PRIVATE evenkeep_cctz)
+  target_link_libraries(evenkeep_store PRIVATE evenkeep_utf8)
+  if(EVENKEEP_POSIX_ONLY)
+    target_compile_definitions(evenkeep_store PRIVATE EVENKEEP_POSIX_ONLY)
+  endif()
+
+  # The public library is one file, and its users need none of our headers or libraries' headers.
+  add_library(evenkeep_prune)
+  add_library(evenkeep::prune ALIAS evenkeep_prune)
+  foreach(room IN ITEMS text names layouts store audit planning)
+    target_sources(evenkeep_prune PRIVATE $<TARGET_OBJECTS:evenkeep_${room}>)
+  endforeach()
+  target_sources(evenkeep_prune PRIVATE ${EVENKEEP_CCTZ_OBJECTS})
+  target_link_libraries(evenkeep_prune PUBLIC evenkeep PRIVATE ${EVENKEEP_PRUNE_LIBRARIES} ${CMAKE_THREAD_LIBS_INIT})
+  set_target_properties(evenkeep_prune PROPERTIES EXPORT_NAME prune OUTPUT_NAME evenkeep-prune
+                        LINKER_LANGUAGE CXX VERSION ${PROJECT_VERSION} SOVERSION 0)
 
   # What the command shares with the Python package.
-  add_library(evenkeep_pruning STATIC
-    cli/decision.cpp cli/output.cpp cli/pruning.cpp cli/removal.cpp cli/report.cpp cli/report_json.cpp)
-  target_link_libraries(evenkeep_pruning PUBLIC evenkeep_inventory)
+  evenkeep_add_room(evenkeep_report report)
+  target_link_libraries(evenkeep_report PUBLIC evenkeep_prune)
 
-  add_executable(evenkeep_command
-    cli/calendar.cpp cli/compare_command.cpp cli/history.cpp cli/main.cpp cli/plan_command.cpp
-    cli/plot.cpp cli/prune_command.cpp cli/schedule_command.cpp cli/select_command.cpp)
-  target_link_libraries(evenkeep_command PRIVATE evenkeep_pruning CLI11::CLI11)
+  file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
+  add_executable(evenkeep_command ${commands})
+  target_link_libraries(evenkeep_command PRIVATE evenkeep_report CLI11::CLI11)
   set_target_properties(evenkeep_command PROPERTIES OUTPUT_NAME evenkeep)
 endif()
 
@@ -48,13 +70,13 @@ if(NOT FLINT_LIBRARY OR NOT TBB_FOUND OR NOT OpenSSL_FOUND)
   message(STATUS "evenkeep-lab is left out: it needs FLINT, oneTBB and OpenSSL")
   return()
 endif()
-add_library(evenkeep_lab STATIC
-  lab/algebraic.cpp lab/anneal.cpp lab/certificate.cpp lab/constraints.cpp lab/cycle.cpp lab/hunt.cpp
-  lab/judge.cpp lab/machine.cpp lab/paper.cpp lab/proof_state.cpp lab/prover.cpp lab/short_hash.cpp lab/simplex.cpp
-  lab/solver.cpp lab/team.cpp)
+file(GLOB lab_sources CONFIGURE_DEPENDS lab/*/*.cpp)
+file(GLOB lab_commands CONFIGURE_DEPENDS lab/*/*_command.cpp)
+list(REMOVE_ITEM lab_sources ${lab_commands})
+add_library(evenkeep_lab STATIC ${lab_sources})
 target_link_libraries(evenkeep_lab
   PUBLIC evenkeep_text TBB::tbb
-  PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto ${FLINT_LIBRARY} ${GMP_LIBRARY})
+  PRIVATE OpenSSL::Crypto ${FLINT_LIBRARY} ${GMP_LIBRARY})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # Both graphs count bits at every edge, and every x86-64 since 2008 can.
   target_compile_options(evenkeep_lab PRIVATE -mpopcnt)
@@ -65,11 +87,9 @@ if(EVENKEEP_MPI)
   find_package(MPI QUIET COMPONENTS CXX)
 endif()
 if(MPI_FOUND)
-  set_source_files_properties(lab/team.cpp PROPERTIES COMPILE_DEFINITIONS EVENKEEP_HAS_MPI)
+  set_source_files_properties(lab/prove/communicator.cpp PROPERTIES COMPILE_DEFINITIONS EVENKEEP_HAS_MPI)
   target_link_libraries(evenkeep_lab PRIVATE MPI::MPI_CXX)
 endif()
 
-add_executable(evenkeep-lab
-  lab/collide_command.cpp lab/main.cpp lab/prove_command.cpp lab/reproduce_command.cpp
-  lab/search_command.cpp lab/solve_command.cpp)
+add_executable(evenkeep-lab lab/main.cpp ${lab_commands})
 target_link_libraries(evenkeep-lab PRIVATE evenkeep_lab CLI11::CLI11)

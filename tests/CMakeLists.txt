@@ -10,7 +10,7 @@ function(evenkeep_add_unit_test name)
   target_link_libraries(${name} PRIVATE evenkeep_lab evenkeep_checker GTest::gtest_main ${GLPK_LIBRARY})
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
-evenkeep_add_unit_test(unit-tests unit/cycle_test.cpp unit/judge_test.cpp unit/planner_test.cpp
+evenkeep_add_unit_test(unit-tests unit/cycle_test.cpp unit/feasibility_test.cpp unit/planner_test.cpp
                        unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp)
 # It replaces operator new, which would blind the sanitizers in the other tests.
 evenkeep_add_unit_test(allocation-test unit/allocation_test.cpp)

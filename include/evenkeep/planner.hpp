@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <evenkeep/schedule.hpp>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -27,7 +26,8 @@ class Planner {
   struct Checkpoint {
     std::size_t slot;
     std::uint64_t position;
-    friend bool operator==(const Checkpoint&, const Checkpoint&) = default;
+    friend bool operator==(const Checkpoint& a, const Checkpoint& b) { return a.slot == b.slot && a.position == b.position; }
+    friend bool operator!=(const Checkpoint& a, const Checkpoint& b) { return !(a == b); }
   };
 
   /// Uses `Schedule::best(k)`, and throws as that does.
@@ -37,17 +37,15 @@ class Planner {
   /// The slot to save the present state into, if it is to be saved. Positions must increase, by
   /// any amount. Unless a save is due this is one comparison, and it never allocates.
   [[nodiscard]] std::optional<std::size_t> offer(std::uint64_t position) noexcept {
-    if (position <= idle_until_) [[likely]]
-      return std::nullopt;
+    if (is_idle(position)) return std::nullopt;
     return take(position);
   }
 
   /// Calls `save(slot)` if a save is due, and says whether it did. If that throws, the slot is
-  /// discarded before the exception moves on.
+  /// discarded before the exception moves on, since it may be half overwritten.
   template <class Save>
   bool offer(std::uint64_t position, Save&& save) {
-    if (position <= idle_until_) [[likely]]
-      return false;
+    if (is_idle(position)) return false;
     const std::size_t slot = take(position);
     try {
       std::forward<Save>(save)(slot);
@@ -57,6 +55,26 @@ class Planner {
     }
     return true;
   }
+
+  /// The first of two steps that make a save safe. It says what `offer` would, but the slot keeps
+  /// its old checkpoint: write the new one elsewhere, rename it over the old one, then `commit`.
+  /// If the save fails, do nothing, and the next position is proposed in its place.
+  [[nodiscard]] std::optional<std::size_t> propose(std::uint64_t position) noexcept {
+    if (is_idle(position)) return std::nullopt;
+    return next_slot();
+  }
+  /// Records that the slot which was last proposed now holds `position`, and returns that slot.
+  /// Call nothing else that is not const between the two, but `propose`. Throws
+  /// `std::invalid_argument` if no save is due there.
+  std::size_t commit(std::uint64_t position);
+
+  /// Leaves at least `interval` between two saves, and before the first. The guarantee grows by
+  /// less than `interval`.
+  void set_least_interval(std::uint64_t interval) noexcept;
+  [[nodiscard]] std::uint64_t least_interval() const noexcept { return least_interval_; }
+
+  /// The `T` of the guarantee.
+  [[nodiscard]] std::uint64_t furthest() const noexcept { return present_ > furthest_ ? present_ : furthest_; }
 
   /// The least position that `offer` will save. There is no need to offer earlier ones.
   [[nodiscard]] std::uint64_t next_due() const noexcept {
@@ -69,13 +87,20 @@ class Planner {
   void discard(std::size_t slot);
 
   /// Forgets the checkpoints after `position`, because the run goes on from there differently.
-  /// Offers resume after it. The guarantee stays relative to the furthest position ever offered.
+  /// Offers resume after it, and are saved as if the run had never gone further. What lies before
+  /// it was thinned for a longer run, so there the guarantee stays relative to `furthest()`.
   void branch(std::uint64_t position);
 
   /// Carries on after a restart, given nothing but what the slots hold. Pass `furthest` too if the
-  /// run had branched and not yet caught up. Throws `std::invalid_argument`, and changes nothing,
+  /// run had branched, so that `furthest()` is right. Throws `std::invalid_argument`, and changes nothing,
   /// if a slot is out of range or given twice.
-  void resume(std::span<const Checkpoint> checkpoints, std::uint64_t furthest = 0);
+#ifdef EVENKEEP_HAS_SPAN
+  void resume(std::span<const Checkpoint> checkpoints, std::uint64_t furthest = 0) {
+#else
+  void resume(const std::vector<Checkpoint>& checkpoints, std::uint64_t furthest = 0) {
+#endif
+    resume_from({checkpoints.begin(), checkpoints.end()}, furthest);
+  }
 
   /// The latest checkpoint at or before `position`, or nothing if the start is. O(k).
   [[nodiscard]] std::optional<Checkpoint> restore_point(std::uint64_t position) const noexcept;
@@ -91,8 +116,19 @@ class Planner {
     std::uint32_t anchored = 0;  ///< How many ideal points it holds.
   };
 
+  bool is_idle(std::uint64_t position) noexcept {
+    present_ = position;
+#ifdef __GNUC__
+    return __builtin_expect(static_cast<long>(position <= idle_until_), 1) != 0;
+#else
+    return position <= idle_until_;
+#endif
+  }
   /// Returns no optional, which GCC can pass through memory even on the idle path.
   std::size_t take(std::uint64_t position) noexcept;
+  std::size_t next_slot() noexcept;
+  void resume_from(const std::vector<Checkpoint>& checkpoints, std::uint64_t furthest);
+  void go_back_to(std::uint64_t position);
   std::uint32_t& anchor_of(std::int64_t update) noexcept;
   void set_free(std::size_t slot) noexcept;
   void release(std::int64_t update) noexcept;
@@ -100,6 +136,11 @@ class Planner {
   void find_due() noexcept;
 
   std::uint64_t idle_until_ = 0;
+  /// The last position offered, and the furthest before the last branch.
+  std::uint64_t present_ = 0;
+  std::uint64_t furthest_ = 0;
+  std::uint64_t last_saved_ = 0;
+  std::uint64_t least_interval_ = 0;
   Schedule schedule_;
   /// The schedule's last update so far, and the time of the one after it.
   std::int64_t update_ = -1;

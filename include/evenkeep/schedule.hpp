@@ -2,8 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
+
+// This header, planner.hpp and retain.hpp also compile as C++17, without what needs `std::span`.
+#if __cplusplus >= 202002L || (defined(_MSVC_LANG) && _MSVC_LANG >= 202002L)
+#include <span>
+#define EVENKEEP_HAS_SPAN
+#endif
 
 namespace evenkeep {
 
@@ -41,8 +46,10 @@ class Schedule {
   /// Rounded up to ten decimals, with room for the rounding of `time`.
   [[nodiscard]] double efficiency() const noexcept { return efficiency_; }
   [[nodiscard]] double gamma() const noexcept { return gamma_; }
+#ifdef EVENKEEP_HAS_SPAN
   [[nodiscard]] std::span<const std::uint32_t> pattern() const noexcept { return pattern_; }
   [[nodiscard]] std::span<const double> times() const noexcept { return times_; }
+#endif
 
   /// The `k` ideal points at time `now`, ascending, in O(k + n).
   /// Throws `std::invalid_argument` unless `2^-64 <= now <= 2^64`.
@@ -61,7 +68,7 @@ class Schedule {
 
  private:
   Schedule() = default;
-  static Schedule from_levels(std::span<const std::size_t> sizes, double growth);
+  static Schedule from_levels(const std::vector<std::size_t>& sizes, double growth);
   void derive_lifetimes_and_efficiency();
 
   std::size_t k_ = 0;

@@ -8,21 +8,27 @@ import importlib
 from types import ModuleType
 
 from evenkeep import _native
+from evenkeep._checkpoints import Checkpoints
 from evenkeep._native import Planner, Schedule
-from evenkeep._prune import Checkpoint, PruneError, PruneResult, prune
+from evenkeep._place import PruneError
+from evenkeep._prune import Checkpoint, PruneResult, prune
 from evenkeep._retain import retain
 from evenkeep._rewind import Rewind
+from evenkeep._rollback import RollbackResult, rollback
 
 __version__ = _native.version
 __all__ = [
     "Checkpoint",
+    "Checkpoints",
     "Planner",
     "PruneError",
     "PruneResult",
     "Rewind",
+    "RollbackResult",
     "Schedule",
     "prune",
     "retain",
+    "rollback",
 ]
 
 

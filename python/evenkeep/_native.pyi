@@ -39,15 +39,23 @@ class Planner:
     """Tells a program when to save, and into which of k slots."""
 
     @overload
-    def __init__(self, k: int) -> None: ...
+    def __init__(self, k: int, least_interval: int = 0) -> None: ...
     @overload
-    def __init__(self, schedule: Schedule) -> None: ...
+    def __init__(self, schedule: Schedule, least_interval: int = 0) -> None: ...
     @overload
     def offer(self, position: int) -> int | None:
         """The slot to save into, or None. Slot 0 is a slot, so test with `is not None`."""
     @overload
     def offer(self, position: int, save: Callable[[int], object]) -> bool:
         """Calls `save(slot)` if a save is due. If that raises, the slot is discarded."""
+    def propose(self, position: int) -> int | None:
+        """As `offer`, but the slot keeps its old checkpoint until `commit`."""
+    def commit(self, position: int) -> int:
+        """Records that the slot which was proposed now holds this position, and returns it."""
+    least_interval: int
+    @property
+    def furthest(self) -> int:
+        """The furthest position ever offered, which the guarantee is relative to."""
     @property
     def next_due(self) -> int: ...
     @property
@@ -58,40 +66,18 @@ class Planner:
         """Forgets what a slot holds, because the save failed."""
     def branch(self, position: int) -> None:
         """Forgets the checkpoints after a position, from which the run goes on."""
-    def resume(self, checkpoints: dict[int, int], furthest: int = 0) -> None:
+    def resume(self, checkpoints: dict[int, int] | dict[str, int], furthest: int = 0) -> None:
         """Carries on after a restart, given the position in each slot."""
     def restore_point(self, position: int) -> tuple[int, int] | None:
         """The slot and position of the latest checkpoint up to there, or None for the start."""
     def checkpoints(self) -> dict[int, int]:
         """The position in each slot, oldest first."""
 
-class Rewind:
-    def __init__(
-        self, initial: Any, k: int, step: Callable[[Any], Any], copy: Callable[[Any], Any], /
-    ) -> None: ...
-    def position(self) -> int: ...
-    def advance(self, steps: int, /) -> None: ...
-    def state_at(self, position: int, /) -> Any: ...
-    def branch(self, position: int, edit: Callable[[Any], Any] = ..., /) -> None: ...
-    def first_true(self, predicate: Callable[[Any], object], /) -> int | None: ...
+def kept_steps(positions: Sequence[int], policy: dict[str, Any], /) -> list[bool]: ...
+def kept_times(positions: Sequence[float], policy: dict[str, Any], /) -> list[bool]: ...
+def parse_size(text: str, /) -> int | None: ...
 
-def kept_steps(
-    positions: Sequence[int], keep: int, keep_last: int, origin: int | None, pins: Sequence[int]
-) -> list[bool]: ...
-def kept_times(
-    positions: Sequence[float],
-    keep: int,
-    keep_last: int,
-    origin: float | None,
-    pins: Sequence[float],
-) -> list[bool]: ...
-def prune(
-    path: bytes,
-    keep: int,
-    keep_last: int,
-    pins: Sequence[bytes],
-    match: bytes,
-    origin: str,
-    apply: bool,
-    /,
-) -> str: ...
+# A place is a location as the command takes it, or a bucket. Both return the command's JSON. They
+# raise ValueError for a refusal, and RuntimeError for a failure.
+def prune(place: object, options: dict[str, Any], apply: bool, /) -> str: ...
+def rollback(place: object, options: dict[str, Any], apply: bool, /) -> str: ...

@@ -1,17 +1,17 @@
 """`evenkeep prune`, as a function."""
 
-import json
-import logging
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
 from evenkeep import _native
-from evenkeep._retain import require_budget
-
-logger = logging.getLogger("evenkeep")
+from evenkeep._budget import Budget
+from evenkeep._place import (
+    Folder, Pin, Place, Point, PruneError, Url, naming_of, pins_of, point_of,
+)
 
 
 @dataclass(frozen=True)
@@ -19,14 +19,17 @@ class Checkpoint:
     """The files or folders at one position, which is in Unix seconds for a date."""
 
     position: float
-    paths: tuple[Path, ...]
+    paths: tuple[Path | Url, ...]
     reason: str
     bytes: int
 
 
 @dataclass(frozen=True)
 class PruneResult:
-    """What stays and what goes, each ascending. Unless `applied`, nothing has gone yet."""
+    """What stays and what goes, each ascending. Unless `applied`, nothing has gone yet.
+
+    For several series, the figures are the worst of any.
+    """
 
     kept: tuple[Checkpoint, ...]
     removed: tuple[Checkpoint, ...]
@@ -35,62 +38,41 @@ class PruneResult:
     largest_gap: float
     bound: float | None
     warnings: tuple[str, ...]
+    stretch: float | None = None
+    stretch_bound: float | None = None
+    basis: str | None = None
 
 
-class PruneError(OSError):
-    """Some checkpoints could not be removed. `result` says what happened to the rest."""
-
-    result: PruneResult | None = None
-
-
-def _checkpoint(folder: Path, record: dict[str, Any]) -> Checkpoint:
+def _checkpoint(place: Place, record: dict[str, Any]) -> Checkpoint:
     exact = [bytes.fromhex(name) for name in record.get("names_hex", [])]
     names = exact or [name.encode() for name in record["names"]]
-    paths = tuple(folder / os.fsdecode(name) for name in names)
+    paths = tuple(place.path_of(os.fsdecode(name)) for name in names)
     return Checkpoint(record["position"], paths, record["reason"], record["bytes"])
 
 
-def prune(
-    path: str | os.PathLike[str],
-    keep: int,
-    *,
-    apply: bool = False,
-    keep_last: int = 0,
-    pins: str | Iterable[str] = (),
-    match: str | None = None,
-    origin: float | str | None = None,
-) -> PruneResult:
-    """Thins out the series in a folder to `keep` checkpoints. It only plans unless `apply` is True.
-
-    The arguments are those of the command. Raises ValueError, with nothing deleted, if the folder
-    is missing or ambiguous, and PruneError if something could not be removed.
-    """
-    require_budget(keep, keep_last)
-    if match == "" or not os.fspath(path):
-        raise ValueError("neither the path nor match may be empty")
-    globs = [os.fsencode(pin) for pin in ([pins] if isinstance(pins, str) else pins)]
-    start = "" if origin is None else str(origin)
-    try:
-        text = _native.prune(
-            os.fsencode(path), keep, keep_last, globs, os.fsencode(match or ""), start, apply
-        )
-    except RuntimeError as cause:
-        raise PruneError(str(cause)) from None
-    report = json.loads(text)
-    series = report["series"][0] if report["series"] else {}
+def prune_place(place: Place, options: dict[str, Any], apply: bool) -> PruneResult:
+    """`prune`, with the options as the compiled half takes them."""
+    report = place.call(_native.prune, {"pins": [], "origin": None, **options}, apply)
+    series = report["series"]
 
     def having(action: str) -> tuple[Checkpoint, ...]:
-        records = series.get("checkpoints", [])
-        return tuple(_checkpoint(Path(path), each) for each in records if each["action"] == action)
+        records = (record for each in series for record in each["checkpoints"])
+        return tuple(_checkpoint(place, each) for each in records if each["action"] == action)
+
+    def worst(figure: str) -> float | None:
+        return max((each[figure] for each in series if each[figure] is not None), default=None)
 
     result = PruneResult(
         kept=having("keep"),
         removed=having("remove"),
         applied=report["applied"],
         bytes_freed=report["bytes_freed"],
-        largest_gap=series.get("largest_gap", 0),
-        bound=series.get("bound"),
+        largest_gap=worst("largest_gap") or 0,
+        bound=worst("bound"),
         warnings=tuple(report["warnings"]),
+        stretch=worst("stretch"),
+        stretch_bound=worst("stretch_bound"),
+        basis=series[0]["basis"] if series else None,
     )
     if report["errors"]:
         error = PruneError("; ".join(report["errors"]))
@@ -99,15 +81,34 @@ def prune(
     return result
 
 
-def prune_during_training(
-    folder: str, keep: int, keep_last: int, pins: Iterable[str], match: str
-) -> None:
-    """Prunes, and logs its problems: a full folder is no reason to lose the run."""
-    try:
-        warnings = prune(
-            folder, keep, apply=True, keep_last=keep_last, pins=pins, match=match
-        ).warnings
-    except (ValueError, PruneError) as error:
-        warnings = (str(error),)
-    for warning in warnings:
-        logger.warning("evenkeep: %s", warning)
+def prune(
+    path: Folder,
+    keep: int = 0,
+    *,
+    apply: bool = False,
+    keep_last: int = 0,
+    pins: Pin | Iterable[Pin] = (),
+    match: str | None = None,
+    origin: Point | None = None,
+    taper: int = 0,
+    max_age: float | str | timedelta | None = None,
+    max_size: int | str | None = None,
+    date_order: str | None = None,
+    tz: str | tzinfo | None = None,
+    now: Point | None = None,
+    each_series: bool = False,
+    storage_options: dict[str, Any] | None = None,
+) -> PruneResult:
+    """Thins out the series in a folder or at a URL. It only plans unless `apply` is True.
+
+    The arguments are those of the command, and `storage_options` go to fsspec. Raises ValueError,
+    with nothing deleted, if the folder is missing, unreadable or ambiguous, and PruneError if
+    something could not be removed or `max_size` cannot be met.
+    """
+    options = Budget(keep, keep_last, taper, max_age, max_size).options()
+    options |= naming_of(match, date_order, tz)
+    options |= {"pins": pins_of(pins), "origin": point_of(origin), "now": point_of(now)}
+    options["each_series"] = bool(each_series)
+    if isinstance(max_age, timedelta):
+        options["max_age"] = f"{max_age.total_seconds():f}s"  # Steps have no such age.
+    return prune_place(Place(path, storage_options), options, apply)

@@ -1,12 +1,23 @@
-"""Replay from evenly spread checkpoints."""
+"""Replay from evenly spread checkpoints.
 
-from collections.abc import Callable
+The states and functions are held in Python, where the garbage collector can see them.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import deepcopy
+from threading import Lock
 from typing import Generic, TypeVar
 
-from evenkeep import _native
+from evenkeep._native import Planner
 
 State = TypeVar("State")
+
+
+def _changed(change: Callable[[State], State | None], state: State) -> State:
+    result = change(state)
+    return state if result is None else result
 
 
 class Rewind(Generic[State]):
@@ -25,12 +36,21 @@ class Rewind(Generic[State]):
         *,
         copy: Callable[[State], State] = deepcopy,
     ) -> None:
-        self._run = _native.Rewind(initial, k, step, copy)
+        self._planner = Planner(k)
+        self._step = step
+        self._copy = copy
+        self._initial = copy(initial)
+        self._present = copy(initial)
+        self._saved: dict[int, State] = {}
+        self._edits: dict[int, list[Callable[[State], State | None]]] = {}
+        self._position = 0
+        self._damaged = False  # Whether an exception may have left the present half changed.
+        self._busy = Lock()
 
     @property
     def position(self) -> int:
         """How many steps lead to the present state."""
-        return self._run.position()
+        return self._position
 
     @property
     def state(self) -> State:
@@ -39,25 +59,93 @@ class Rewind(Generic[State]):
 
     def advance(self, steps: int = 1) -> None:
         """Takes this many steps, and saves where the schedule says."""
-        self._run.advance(steps)
+        if steps < 0:
+            raise TypeError(f"steps cannot be negative, as {steps} is")
+        with self._in_use():
+            self._repair()
+            for _ in range(steps):
+                self._damaged = True
+                self._present = _changed(self._step, self._present)
+                self._position += 1
+                self._damaged = False
+                self._save_if_due()
 
     def state_at(self, position: int) -> State:
         """A copy of an earlier state. Raises IndexError for one that was not reached."""
-        state: State = self._run.state_at(self._reached(position))
-        return state
+        with self._in_use():
+            return self._state_at(position)
 
     def branch(self, position: int, edit: Callable[[State], State | None] | None = None) -> None:
         """Makes an earlier state the present. `edit` changes it like a step, and is replayed."""
-        if edit is None:
-            self._run.branch(self._reached(position))
-        else:
-            self._run.branch(self._reached(position), edit)
+        with self._in_use():
+            state = self._state_at(position)
+            if edit is not None:
+                state = _changed(edit, state)
+                if position == 0:
+                    self._initial = self._copy(state)
+                else:
+                    self._edits.setdefault(position, []).append(edit)
+            self._edits = {at: edits for at, edits in self._edits.items() if at <= position}
+            self._present, self._position, self._damaged = state, position, False
+            # A checkpoint at this very position would lack the edit.
+            self._planner.branch(position if edit is None else max(position - 1, 0))
+            self._save_if_due()
 
     def first_true(self, predicate: Callable[[State], object]) -> int | None:
         """By bisection, the first position where a predicate that then stays true holds."""
-        return self._run.first_true(predicate)
+        with self._in_use():
+            self._repair()
+            if not predicate(self._present):
+                return None
+            held = [*self._planner.checkpoints().items()]
+            turned = bisect_left(held, True, key=lambda each: bool(predicate(self._saved[each[0]])))
+            low = held[turned - 1][1] if turned else 0
+            high = held[turned][1] if turned < len(held) else self._position
+            before = self._state_at(low)
+            if low == 0 and predicate(before):
+                return 0
+            while high - low > 1:
+                middle = (low + high) // 2
+                probe = self._replay(self._copy(before), low, middle)
+                if predicate(probe):
+                    high = middle
+                else:
+                    low, before = middle, probe
+            return high
 
-    def _reached(self, position: int) -> int:
-        if not 0 <= position <= self.position:
-            raise IndexError(f"position {position} is not between 0 and {self.position}")
-        return position
+    @contextmanager
+    def _in_use(self) -> Iterator[None]:
+        """The user's functions run in the middle of every call, and could call back in."""
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("this Rewind is already in use")
+        try:
+            yield
+        finally:
+            self._busy.release()
+
+    def _save_if_due(self) -> None:
+        if (slot := self._planner.propose(self._position)) is not None:
+            self._saved[slot] = self._copy(self._present)
+            self._planner.commit(self._position)
+
+    def _state_at(self, position: int) -> State:
+        if not 0 <= position <= self._position:
+            raise IndexError(f"position {position} is not between 0 and {self._position}")
+        if position == self._position and not self._damaged:
+            return self._copy(self._present)
+        slot, start = self._planner.restore_point(position) or (None, 0)
+        source = self._initial if slot is None else self._saved[slot]
+        return self._replay(self._copy(source), start, position)
+
+    def _repair(self) -> None:
+        if self._damaged:
+            self._present = self._state_at(self._position)
+            self._damaged = False
+
+    def _replay(self, state: State, start: int, end: int) -> State:
+        """`state` already includes the edits at `start`."""
+        for position in range(start + 1, end + 1):
+            state = _changed(self._step, state)
+            for edit in self._edits.get(position, ()):
+                state = _changed(edit, state)
+        return state

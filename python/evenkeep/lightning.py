@@ -1,34 +1,54 @@
 """For Lightning: `Trainer(callbacks=[EvenKeepCheckpoint(keep=8, every_n_train_steps=500)])`."""
 
-import glob
 import os
 import re
+from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
+import torch
 from lightning.pytorch import LightningModule, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
+from lightning.pytorch.plugins.io import AsyncCheckpointIO
 
-from evenkeep._prune import prune_during_training
-from evenkeep._retain import require_budget
+from evenkeep._budget import Budget
+from evenkeep._place import literal
+from evenkeep._rollback import Cut
+from evenkeep._training import LAST_STEP, OnRollback, Run, require_choice
 
 
 class EvenKeepCheckpoint(ModelCheckpoint):
     """A ModelCheckpoint that keeps `keep` checkpoints evenly spread, and the last `keep_last`.
 
-    It takes the other arguments of ModelCheckpoint, except `save_top_k`. With `monitor`, the best
-    checkpoint stays too. A `filename` must contain `{step}`, and `dirpath` must be a local folder
-    that no other callback writes such names to.
+    It takes the other arguments of ModelCheckpoint, except `save_top_k`, and those of `prune`, with
+    `max_age` in steps. With `monitor`, the best checkpoint stays too. A `filename` must contain
+    `{step}`. When a run resumes from an older checkpoint, the later ones are set aside, deleted or
+    left, as `on_rollback` says.
     """
 
-    def __init__(self, keep: int = 8, *, keep_last: int = 0, **options: Any) -> None:
-        require_budget(keep, keep_last)
+    def __init__(
+        self,
+        keep: int = 8,
+        *,
+        keep_last: int = 0,
+        taper: int = 0,
+        max_age: int | None = None,
+        max_size: int | str | None = None,
+        on_rollback: OnRollback = "set_aside",
+        **options: Any,
+    ) -> None:
+        Budget(keep, keep_last, taper, max_age, max_size)
         if options.pop("save_top_k", -1) != -1:
             raise ValueError("save_top_k would delete what EvenKeepCheckpoint keeps; remove it")
         super().__init__(save_top_k=-1, **options)
         self.keep = keep
         self.keep_last = keep_last
+        self._limits = (taper, max_age, max_size)
+        self._on_rollback = require_choice(on_rollback)
+        self._has_own_dirpath = self.dirpath is not None
         self._match = self._pattern_of_names()
-        self._saved = False
+        self._run: Run | None = None
+        self._saved = ""
 
     def _pattern_of_names(self) -> str:
         template = self.filename or self.CHECKPOINT_JOIN_CHAR.join(["{epoch}", "{step}"])
@@ -36,24 +56,91 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         parts = re.split(r"\{([^:}]*)[^}]*\}", template)
         if parts[1::2].count("step") != 1 or "/" in "".join(parts[::2]):
             raise ValueError(f"filename={template!r} must contain {{step}} once, and no folder")
-        pattern = glob.escape(parts[0])
+        pattern = literal(parts[0])
         for field, text in zip(parts[1::2], parts[2::2], strict=True):
             label = field + self.CHECKPOINT_EQUALS_CHAR if self.auto_insert_metric_name else ""
-            pattern += (
-                glob.escape(label) + ("{step}" if field == "step" else "*") + glob.escape(text)
-            )
-        return f"{pattern}*{glob.escape(self.FILE_EXTENSION)}"
+            pattern += literal(label) + ("{step}" if field == "step" else "*") + literal(text)
+        version = literal(self.CHECKPOINT_JOIN_CHAR) + "v[0-9]*"
+        return f"{pattern}{{,{version}}}{literal(self.FILE_EXTENSION)}"
 
-    def setup(self, trainer: Trainer, pl_module: LightningModule, stage: str) -> None:
-        super().setup(trainer, pl_module, stage)
-        if "://" in str(self.dirpath):
-            raise ValueError(
-                f"{self.dirpath} is not a local folder; thin it out with `evenkeep select`"
-            )
+    def _neighbours(self, trainer: Trainer) -> list[ModelCheckpoint]:
+        """The other callbacks that write to this folder."""
+        others = (each for each in trainer.checkpoint_callbacks if each is not self)
+        return [o for o in others if isinstance(o, ModelCheckpoint) and o.dirpath == self.dirpath]
+
+    def _own_run(self, trainer: Trainer) -> Run:
+        self._run = self._run or Run(str(self.dirpath), self._match)
+        self._run.others = {
+            os.path.basename(path)
+            for other in self._neighbours(trainer)
+            for path in (*other.best_k_models, other.best_model_path, other.last_model_path)
+        }
+        return self._run
+
+    def on_load_checkpoint(
+        self, trainer: Trainer, pl_module: LightningModule, checkpoint: dict[str, Any]
+    ) -> None:
+        """Takes over from a plain ModelCheckpoint, whose state is filed under its own class."""
+        states = checkpoint.get("callbacks") or {}
+        if self.state_key in states:
+            return
+        present = {each.state_key for each in trainer.checkpoint_callbacks}
+        for key, state in states.items():
+            is_free = str(key).startswith("ModelCheckpoint") and key not in present
+            is_alike = is_free and state.get("monitor") == self.monitor
+            if is_alike and (self.monitor is None or f"'mode': '{self.mode}'" in key):
+                self.load_state_dict(state)
+
+    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        super().on_train_start(trainer, pl_module)
+        if not trainer.ckpt_path or trainer.fast_dev_run:
+            return
+        if trainer.is_global_zero:
+            run = self._own_run(trainer)
+            run.try_to_go_back(trainer.global_step, Cut.AFTER_POSITION, self._on_rollback, self._later_best())
+            earlier = os.path.dirname(os.path.realpath(trainer.ckpt_path))
+            if not self._has_own_dirpath and earlier != os.path.realpath(str(self.dirpath)):
+                run.warn(
+                    f"this run saves to {self.dirpath}, and not where it resumed from, so each "
+                    "folder gets a budget of its own; pass dirpath= to keep them in one"
+                )
+        trainer.strategy.barrier()
+        self._mend_state(trainer)
+
+    def _later_best(self) -> list[str]:
+        """The best of the line that is given up, which only its last checkpoint knows."""
+        if not self.monitor or self._on_rollback != "delete" or self._run is None:
+            return []
+        try:
+            last = self._run.at_or_before(LAST_STEP) or ""
+            with self._fs.open(os.path.join(str(self.dirpath), last), "rb") as file:
+                state = torch.load(file, map_location="meta", weights_only=True)["callbacks"]
+            return [literal(os.path.basename(state[self.state_key]["best_model_path"]))]
+        except Exception:  # Whatever keeps it from being read, any of them may be the best.
+            return ["*"]
+
+    def _mend_state(self, trainer: Trainer) -> None:
+        """The state of an old checkpoint may name files that have gone since."""
+        if self.monitor and self.best_model_path and not self._fs.exists(self.best_model_path):
+            scores = self.best_k_models.items()
+            self.best_k_models = {path: score for path, score in scores if self._fs.exists(path)}
+            self.best_model_path = next(reversed(self._bests_so_far().values()), "")
+            self.best_model_score = self.best_k_models.get(self.best_model_path)
+        if self.save_last and not self.last_model_path:
+            last = os.path.join(str(self.dirpath), self.CHECKPOINT_NAME_LAST + self.FILE_EXTENSION)
+            if not any(other.save_last for other in self._neighbours(trainer)):
+                self.last_model_path = last
+
+    def _bests_so_far(self) -> dict[str, str]:
+        """For each save, the one that was the best by then."""
+        sign = 1 if self.mode == "min" else -1
+        scores = {path: sign * float(score) for path, score in self.best_k_models.items()}
+        bests = accumulate(scores, lambda best, path: min(best, path, key=scores.__getitem__))
+        return dict(zip(scores, bests, strict=True))
 
     def _save_checkpoint(self, trainer: Trainer, filepath: str) -> None:
         super()._save_checkpoint(trainer, filepath)
-        self._saved = True
+        self._saved = self._saved or os.path.basename(filepath)
 
     # Pruning waits for the end of each hook, by when `last.ckpt` has moved on to the new file.
 
@@ -69,10 +156,34 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         super().on_validation_end(trainer, pl_module)
         self._prune(trainer)
 
+    def on_fit_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        # Saves in the background have all ended by now.
+        if self._run is not None and _saves_in_background(trainer):
+            self._saved = os.path.basename(self.best_model_path)
+            self._prune(trainer)
+
     def _prune(self, trainer: Trainer) -> None:
-        saved, self._saved = self._saved, False
+        saved, self._saved = self._saved, ""
         if not saved or not trainer.is_global_zero:
             return
+        run = self._own_run(trainer)
+        for other in self._neighbours(trainer):
+            # Such a callback remembers only its last file.
+            keeps_all = other.save_top_k == -1 and other.monitor is None
+            if keeps_all and other.filename == self.filename:
+                run.warn("another callback keeps all its files here under the same names, so none is removed; give one of them another filename")
+                return
+        run.in_flight = saved if _saves_in_background(trainer) else ""
+        budget = Budget(self.keep, self.keep_last, *self._limits)
         # Without a monitor, this is the file just written.
-        pins = [glob.escape(os.path.basename(self.best_model_path))] if self.best_model_path else []
-        prune_during_training(str(self.dirpath), self.keep, self.keep_last, pins, self._match)
+        pins = [Path(self.best_model_path)] if self.best_model_path else []
+        if self.monitor and (plan := run.prune(budget, pins, apply=False)):
+            # A run that resumes from a checkpoint takes its best from that one's state.
+            kept = {path.name for each in plan.kept for path in each.paths}
+            bests = self._bests_so_far().items()
+            pins += {Path(best) for path, best in bests if os.path.basename(path) in kept and best != path}
+        run.prune(budget, pins, apply=True)
+
+
+def _saves_in_background(trainer: Trainer) -> bool:
+    return isinstance(trainer.strategy.checkpoint_io, AsyncCheckpointIO)

@@ -1,35 +1,52 @@
 #pragma once
 
-// The commands of evenkeep. Each returns its exit code, and throws `std::invalid_argument` for a
-// wrong call or ambiguous input.
+// The commands of evenkeep. Each returns its exit code, and throws `std::invalid_argument`, or a
+// `prune::Error` that refuses, for a wrong call or ambiguous input.
 
 #include <cstdint>
+#include <evenkeep/rollback.hpp>
 #include <evenkeep/schedule.hpp>
 #include <string>
 #include <vector>
-
-#include "cli/decision.hpp"
-#include "inventory/listing.hpp"
 
 namespace evenkeep::cli {
 
 /// What `prune` and `select` share.
 struct ThinningOptions {
-  PolicyOptions policy;
-  std::string zone;
+  prune::Options policy;
   bool json = false;
   bool quiet = false;
 };
 
 struct PruneOptions : ThinningOptions {
-  std::string folder;
+  std::vector<std::string> folders;
   bool apply = false;
+  bool recursive = false;
 };
 int run_prune(const PruneOptions& options);
+/// For several folders, or a tree of them.
+int run_sweep(const PruneOptions& options);
+
+/// Takes the turn, and says so on standard error if it has to wait.
+prune::Turn take_turn(prune::Store& store);
+
+struct RollbackCommandOptions {
+  prune::RollbackOptions rollback;
+  std::string folder;
+  bool apply = false;
+  bool json = false;
+  bool quiet = false;
+};
+int run_rollback(const RollbackCommandOptions& options);
+
+struct LayoutsOptions {
+  bool json = false;
+};
+int run_layouts(const LayoutsOptions& options);
 
 struct SelectOptions : ThinningOptions {
   std::string file = "-";
-  inventory::Format format = inventory::Format::detect;
+  prune::Format format = prune::Format::detect;
   bool print_kept = false;
   bool nul = false;
 };

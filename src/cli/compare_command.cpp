@@ -4,20 +4,24 @@
 #include <cmath>
 
 #include "cli/commands.hpp"
-#include "cli/output.hpp"
-#include "cli/plot.hpp"
+#include "cli/policies.hpp"
+#include "report/output.hpp"
+#include "report/plot.hpp"
+#include "text/json_text.hpp"
 
 namespace evenkeep::cli {
 namespace {
 
-/// The columns: worst rollback, mean rollback, saves, and then a loss for each delay.
+using namespace report;
+
+/// One for each column. A loss for each delay starts at `first_loss`.
 using Scores = std::vector<double>;
-constexpr std::size_t first_loss = 3;
+enum Score : std::uint8_t { worst, mean, stretch, saves, first_loss };
 
 /// Rollbacks are in units of T / N, over every T of the run and every step up to T.
 Scores score(const History& history, const CompareOptions& options) {
   Scores scores(first_loss + options.delays.size());
-  scores[2] = static_cast<double>(history.saves.size());
+  scores[saves] = static_cast<double>(history.saves.size());
   std::vector<Save> held;
   auto next = history.saves.begin();
   for (std::uint64_t now = 1; now <= history.until; ++now) {
@@ -28,9 +32,14 @@ Scores score(const History& history, const CompareOptions& options) {
       const std::uint64_t from = i == 0 ? 0 : held[i - 1].position;
       const std::uint64_t to = i == held.size() ? now : held[i].position - 1;
       const auto longest = static_cast<double>(to - from);
-      scores[0] = std::max(scores[0], longest / unit);
-      scores[1] += longest * (longest + 1) / 2 / static_cast<double>(now) / unit /
+      scores[worst] = std::max(scores[worst], longest / unit);
+      scores[mean] += longest * (longest + 1) / 2 / static_cast<double>(now) / unit /
                    static_cast<double>(history.until);
+      // The stretch is greatest for the last step of a gap, short of the present.
+      const std::uint64_t wanted = std::min(to, now - 1);
+      if (wanted >= std::max<std::uint64_t>(from, 1)) {
+        scores[stretch] = std::max(scores[stretch], static_cast<double>(now - from) / static_cast<double>(now - wanted));
+      }
       // Malware that arrived just after step `clean` has wiped every save since.
       for (std::size_t d = 0; d < options.delays.size(); ++d) {
         const std::uint64_t clean = now - std::min(now, options.delays[d]);
@@ -43,23 +52,29 @@ Scores score(const History& history, const CompareOptions& options) {
   return scores;
 }
 
-void write_json(const std::vector<History>& histories, const std::vector<Scores>& table,
+void write_scores_json(const std::vector<History>& histories, const std::vector<Scores>& table,
                 const CompareOptions& options, Output& out) {
-  out.print("{{\n  \"keep\": {},\n  \"until\": {},\n  \"delays\": [{}],\n  \"policies\": [",
-            options.keep, options.until, fmt::join(options.delays, ", "));
+  const auto rounded = [](double score) { return std::round(score * 1e6) / 1e6; };
+  text::Json policies;
   for (std::size_t i = 0; i < table.size(); ++i) {
-    out.print(
-        "{}\n    "
-        R"({{"name": "{}", "worst_rollback": {:.6f}, "mean_rollback": {:.6f}, "saves": {}, "infection_loss": [{}]}})",
-        i == 0 ? "" : ",", histories[i].name, table[i][0], table[i][1], table[i][2],
-        fmt::join(std::span(table[i]).subspan(first_loss), ", "));
+    std::vector<std::uint64_t> held;
+    for (const Save& save : histories[i].saves) {
+      if (save.end > options.until) held.push_back(save.position);
+    }
+    policies.push_back({{"name", histories[i].name},
+                        {"worst_rollback", rounded(table[i][worst])},
+                        {"mean_rollback", rounded(table[i][mean])},
+                        {"worst_stretch", rounded(table[i][stretch])},
+                        {"saves", histories[i].saves.size()},
+                        {"infection_loss", std::vector<std::uint64_t>(table[i].begin() + first_loss, table[i].end())},
+                        {"held", held}});
   }
-  out << "\n  ]\n}\n";
+  out << text::json_text({{"keep", options.keep}, {"until", options.until}, {"delays", options.delays}, {"policies", policies}});
 }
 
 void write_table(const std::vector<History>& histories, const std::vector<Scores>& table,
                  const CompareOptions& options, Output& out) {
-  std::vector<std::string> columns{"worst", "mean", "saves"};
+  std::vector<std::string> columns{"worst", "mean", "stretch", "saves"};
   for (const std::uint64_t delay : options.delays)
     columns.push_back(fmt::format("{}d late", delay));
   const auto winner = [&](std::size_t column) {
@@ -68,14 +83,14 @@ void write_table(const std::vector<History>& histories, const std::vector<Scores
     return static_cast<std::size_t>(best - table.begin());
   };
   out.print(
-      "{} checkpoints over {} days. Lower is better, and * marks the best.\n\n{:<22}{:>18}{:>12}  "
+      "{} checkpoints over {} days. Lower is better, and * marks the best.\n\n{:<22}{:>21}{:>23}  "
       "days lost to an infection found\n{:<22}",
       options.keep, options.until, "", "rollback, in T/N", "", "policy");
   for (const std::string& column : columns) out.print(" {:>9} ", column);
   for (std::size_t i = 0; i < table.size(); ++i) {
     out.print("\n{:<22}", histories[i].name);
     for (std::size_t column = 0; column < columns.size(); ++column) {
-      out.print(" {:>9.{}f}{}", table[i][column], column < 2 ? 3 : 0,
+      out.print(" {:>9.{}f}{}", table[i][column], column < saves ? 3 : 0,
                 table[i][column] == table[winner(column)][column] ? "*" : " ");
     }
   }
@@ -97,7 +112,7 @@ int run_compare(const CompareOptions& options) {
   table.reserve(histories.size());
   for (const History& history : histories) table.push_back(score(history, options));
   Output out(stdout);
-  (options.json ? write_json : write_table)(histories, table, options, out);
+  (options.json ? write_scores_json : write_table)(histories, table, options, out);
   out.flush();
   return 0;
 }

@@ -1,25 +1,28 @@
 #include <optional>
 
-#include "cli/calendar.hpp"
 #include "cli/commands.hpp"
-#include "cli/output.hpp"
-#include "cli/plot.hpp"
-#include "inventory/ascii.hpp"
+#include "cli/policies.hpp"
+#include "names/dates.hpp"
+#include "report/calendar.hpp"
+#include "report/output.hpp"
+#include "report/plot.hpp"
 #include "text/escape.hpp"
+#include "text/json_text.hpp"
+#include "text/number.hpp"
 #include "text/schedule_text.hpp"
 
 namespace evenkeep::cli {
 namespace {
 
-using inventory::Refusal;
+using namespace report;
 
 std::uint64_t last_step(const PlanOptions& options, const std::optional<Calendar>& calendar) {
-  auto step = inventory::parse_number<std::uint64_t>(options.until);
-  if (calendar && (!step || inventory::whole_date(options.until)))
+  auto step = text::parse_number<std::uint64_t>(options.until);
+  if (calendar && (!step || prune::whole_date(options.until)))
     step = calendar->step_by("--until", options.until);
   if (step && *step >= 1 && *step <= (calendar ? calendar->last_step() : std::uint64_t{1} << 63))
     return *step;
-  throw Refusal(fmt::format(
+  throw std::invalid_argument(fmt::format(
       "--until {} must be {}", text::quoted(options.until),
       calendar ? "a date from --start on, or a number of intervals that ends before the year 10000"
                : "a step from 1 to 2^63, or a date together with --start"));
@@ -50,18 +53,17 @@ struct Table {
     write_text(out, "  ", width);
   }
 
-  void write_json(Output& out) const {
-    out << "[";
+  [[nodiscard]] text::Json json() const {
+    text::Json list = text::Json::array();
     for (const auto& row : rows) {
-      out << (&row == rows.data() ? "\n    {" : ",\n    {");
+      text::Json& record = list.emplace_back();
       for (std::size_t i = 0; i < row.size(); ++i) {
-        const std::string value =
-            row[i].find('-') != std::string::npos ? text::json_string(row[i]) : row[i];
-        out.print("{}\"{}\": {}", i == 0 ? "" : ", ", columns[i], value.empty() ? "null" : value);
+        text::Json& cell = record[std::string(columns[i])];
+        const auto number = text::parse_number<std::uint64_t>(row[i]);
+        if (!row[i].empty()) cell = number ? text::Json(*number) : text::Json(row[i]);
       }
-      out << "}";
     }
-    out << "\n  ]";
+    return list;
   }
 };
 
@@ -112,11 +114,9 @@ int run_plan(const PlanOptions& options) {
   if (options.csv) {
     saves.write_text(out, ",", 0);
   } else if (options.json) {
-    out.print("{{\n  \"k\": {},\n  \"until\": {},\n  \"efficiency\": {},\n  \"saves\": ", options.k,
-              history.until, efficiency);
-    saves.write_json(out);
-    if (disks) disks->write_json(out << ",\n  \"today\": ");
-    out << "\n}\n";
+    text::Json json{{"k", options.k}, {"until", history.until}, {"efficiency", efficiency}, {"saves", saves.json()}};
+    if (disks) json["today"] = disks->json();
+    out << text::json_text(json);
   } else {
     saves.write_aligned(out);
     out.print("\n{} saves. At any time T, no rollback exceeds {} * T / {}.\n", history.saves.size(),

@@ -1,23 +1,39 @@
+#include <utility>
+
 #include "cli/commands.hpp"
-#include "cli/report.hpp"
+#include "report/report.hpp"
 
 namespace evenkeep::cli {
 
-int run_prune(const PruneOptions& options) {
-  if (!options.zone.empty()) inventory::LocalZone::select(options.zone);
-  const Pruning pruning(options.folder, options.policy,
-                        options.apply ? Pruning::Mode::apply : Pruning::Mode::plan);
-  const bool readable = !options.json && !options.quiet;
-  Output out(stdout);
-  if (readable) write_plan(pruning.verdict(), out);
-  out.flush();
+prune::Turn take_turn(prune::Store& store) {
+  bool is_announced = false;
+  return prune::Turn(store, [&](const std::string& message) {
+    if (!std::exchange(is_announced, true)) fmt::print(stderr, "evenkeep: {}\n", message);
+  });
+}
 
-  const Outcome outcome = pruning.carry_out();
-  write_problems(pruning.verdict(), outcome);
-  if (readable) write_summary(pruning.verdict(), outcome, out);
-  if (options.json) write_json(pruning.verdict(), outcome, out);
+int run_prune(const PruneOptions& options) {
+  if (options.recursive || options.folders.size() > 1) return run_sweep(options);
+  const std::unique_ptr<prune::Store> store = prune::open_store(options.folders.front());
+  const std::optional<prune::Turn> turn = options.apply ? std::optional(take_turn(*store)) : std::nullopt;
+  const prune::Plan plan = prune::plan(*store, options.policy);
+
+  // All is said before anything is deleted.
+  const bool readable = !options.json && !options.quiet;
+  report::Output out(stdout);
+  report::Output messages(stderr);
+  if (readable) report::write_plan(plan, out);
   out.flush();
-  return outcome.errors.empty() ? 0 : 1;
+  report::write_warnings(plan, options.apply, "", messages);
+  messages.flush();
+
+  const prune::Result result = turn ? prune::apply(*turn, plan) : prune::forecast(plan);
+  report::write_errors(result, "", messages);
+  messages.flush();
+  if (readable) out << report::summary_of(plan, result) << (!turn && result.removed > 0 ? " Add --apply to do it.\n" : "\n");
+  if (options.json) report::write_json(plan, result, out);
+  out.flush();
+  return result.errors.empty() ? 0 : 1;
 }
 
 }  // namespace evenkeep::cli

@@ -3,88 +3,93 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
-#include "cli/report.hpp"
+#include "report/prefetch.hpp"
+#include "report/report.hpp"
+#include "store/errors.hpp"
+#include "store/posix.hpp"
 #include "text/escape.hpp"
 
 namespace evenkeep::cli {
 namespace {
 
-using namespace inventory;
+using namespace prune;
+using namespace report;
 
 /// Calls `visit(id)` for all that is to go, or else for all the rest, placed or not.
 template <class Visit>
-void for_each_id(const Verdict& verdict, const SelectOptions& options, Visit visit) {
-  const Inventory& inventory = *verdict.inventory;
-  for (const Decision& decision : verdict.decisions) {
-    const Series& series = *decision.series;
-    for (std::size_t i = 0; i < series.checkpoints.size(); ++i) {
-      if (decision.keeps(i) != options.print_kept) continue;
-      inventory.names.look_ahead(series, i);
-      const auto entries = series.entries_of(series.checkpoints[i]);
+void for_each_id(const Plan& plan, const SelectOptions& options, Visit visit) {
+  for (const Series& series : plan.series) {
+    for (const Checkpoint& checkpoint : series.checkpoints) {
+      if (checkpoint.stays() != options.print_kept) continue;
+      prefetch_names(plan.names, series, checkpoint);
+      const auto entries = series.entries_of(checkpoint);
       if (entries.size() == 1) {
-        visit(inventory.names[entries.front()]);
+        visit(plan.names[entries.front()]);
         continue;
       }
       // A line that was listed twice is still deleted once.
       std::vector<std::string_view> ids;
-      for (const Entry entry : entries) ids.push_back(inventory.names[entry]);
+      for (const Entry entry : entries) ids.push_back(plan.names[entry]);
       std::ranges::sort(ids);
       std::for_each(ids.begin(), std::unique(ids.begin(), ids.end()), visit);
     }
   }
   if (!options.print_kept) return;
-  for (const Unplaced& each : inventory.unplaced) visit(inventory.names[each.entry]);
+  for (const Unplaced& each : plan.unplaced) visit(plan.names[each.entry]);
 }
 
 /// The next command in the pipe must see each id as it is, and as one word.
-void check_ids(Verdict& verdict, const SelectOptions& options) {
+void check_ids(Plan& plan, const SelectOptions& options) {
   std::string_view split;
   std::string_view dashed;
-  for_each_id(verdict, options, [&](std::string_view id) {
+  for_each_id(plan, options, [&](std::string_view id) {
     if (id.starts_with('-')) dashed = id;
     for (const char c : id) {
       if (c > '\'' && c != '\\') continue;
       if (c == '\0' || (!options.nul && (c == '\n' || c == '\r'))) {
-        throw Refusal(fmt::format("{} cannot be printed as one line; add -0, and use xargs -0",
-                                  text::quoted(id)));
+        throw invalid(id, "{} cannot be printed as one line; add -0, and use xargs -0", text::quoted(id));
       }
       if (c == ' ' || c == '\t' || c == '"' || c == '\'' || c == '\\') split = id;
     }
   });
   if (!split.empty() && !options.nul) {
-    verdict.warnings.push_back(fmt::format(
+    plan.warnings.push_back(fmt::format(
         "plain xargs would split or change {}; add -0, and use xargs -0", text::quoted(split)));
   }
   if (!dashed.empty()) {
-    verdict.warnings.push_back(fmt::format(
+    plan.warnings.push_back(fmt::format(
         "{} looks like an option; end the deleting command with --", text::quoted(dashed)));
   }
+}
+
+Plan plan_listing(const SelectOptions& options) {
+  if (options.file == "-") return prune::plan(stdin, "standard input", options.format, options.policy);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(options.file.c_str(), "rb"), std::fclose);
+  if (!file) throw posix::read_error(options.file, errno);
+  return prune::plan(file.get(), text::quoted(options.file), options.format, options.policy);
 }
 
 }  // namespace
 
 int run_select(const SelectOptions& options) {
-  if (!options.zone.empty()) LocalZone::select(options.zone);
-  Source source = options.file == "-" ? Source(stdin, "standard input") : Source(options.file);
-  const Inventory inventory = read_listing(source, options.format, options.policy.names);
-  Verdict verdict = decide(inventory, options.policy);
-  if (!options.json) check_ids(verdict, options);
+  Plan plan = plan_listing(options);
+  if (!options.json) check_ids(plan, options);
 
-  if (!options.quiet && !options.json && !verdict.decisions.empty()) {
-    Output plan(stderr);
-    write_plan(verdict, plan);
-    write_summary(verdict, {}, plan);
-    plan.flush();
+  Output messages(stderr);
+  if (!options.quiet && !options.json && !plan.series.empty()) {
+    write_plan(plan, messages);
+    messages << summary_of(plan, forecast(plan)) << "\n";
   }
-  write_problems(verdict, {});
+  write_warnings(plan, false, "", messages);
+  messages.flush();
 
   Output out(stdout);
   if (options.json) {
-    write_json(verdict, {}, out);
+    write_json(plan, forecast(plan), out);
   } else {
     const char end = options.nul ? '\0' : '\n';
     const bool escape = !options.nul && ::isatty(STDOUT_FILENO) != 0;
-    for_each_id(verdict, options, [&](std::string_view id) {
+    for_each_id(plan, options, [&](std::string_view id) {
       (escape ? out << text::printable(id) : out << id) << std::string_view(&end, 1);
     });
   }

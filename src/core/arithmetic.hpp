@@ -3,7 +3,9 @@
 // The arithmetic behind every decision. It uses only correctly rounded IEEE operations, so that
 // the same positions are kept on every platform.
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 #include <cstdint>
 #include <evenkeep/schedule.hpp>
 #include <limits>
@@ -48,6 +50,13 @@ inline void require_valid_k(std::size_t k) {
   if (k < 1 || k > max_checkpoints) {
     throw std::invalid_argument("k must be from 1 to 1000000, not " + std::to_string(k));
   }
+}
+
+/// The greatest common divisor of two numbers, which for decimals allows for their rounding.
+inline double common_stride(double a, double b) {
+  const double noise = std::max(a, b) * 0x1p-36;
+  while (b > noise) a = std::exchange(b, std::abs(std::remainder(a, b)));
+  return a;
 }
 
 }  // namespace evenkeep::core

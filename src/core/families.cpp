@@ -83,7 +83,7 @@ double ample_growth(std::size_t k) { return std::min(2.0, 1 + 2.5 / static_cast<
 
 }  // namespace
 
-Schedule Schedule::from_levels(std::span<const std::size_t> sizes, double growth) {
+Schedule Schedule::from_levels(const std::vector<std::size_t>& sizes, double growth) {
   std::vector<std::uint32_t> ranks(sizes.size());
   std::vector<std::uint32_t> ages;
   Schedule schedule;

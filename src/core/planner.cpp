@@ -52,6 +52,7 @@ std::size_t Planner::take(std::uint64_t position) noexcept {
   first_free_ = first_free_ + 1 < slots() ? first_free_ + 1 : 0;
   --free_count_;
   slots_[slot].position = position;
+  last_saved_ = position;
   const auto hold = [&](std::int64_t update) {
     if (update + schedule_.lifetime(update) <= update_) return;
     anchor_of(update) = slot;
@@ -65,16 +66,36 @@ std::size_t Planner::take(std::uint64_t position) noexcept {
   return slot;
 }
 
+std::size_t Planner::next_slot() noexcept {
+  if (free_count_ > 0) return free_[first_free_];
+  // Each slot holds just one ideal point, so the next update frees one.
+  return anchor_of(schedule_.victim(update_ + 1));
+}
+
+std::size_t Planner::commit(std::uint64_t position) {
+  if (is_idle(position)) throw std::invalid_argument("no save is due at " + std::to_string(position));
+  return take(position);
+}
+
+void Planner::set_least_interval(std::uint64_t interval) noexcept {
+  least_interval_ = interval;
+  find_due();
+}
+
 void Planner::find_due() noexcept {
   const double time = waiting_.empty() ? next_time_ : schedule_.time(waiting_.back());
   idle_until_ =
       time < core::latest_time ? static_cast<std::uint64_t>(std::ceil(time)) - 1 : UINT64_MAX;
+  if (least_interval_ == 0) return;
+  const std::uint64_t rest = std::min(least_interval_ - 1, UINT64_MAX - last_saved_);
+  idle_until_ = std::max(idle_until_, last_saved_ + rest);
 }
 
 void Planner::anchor_anew() {
   const std::vector<Checkpoint> kept = checkpoints();
   const std::vector<std::int64_t> ideal = schedule_.held_after(update_);
   waiting_.reserve(slots());
+  last_saved_ = kept.empty() ? 0 : kept.back().position;
 
   waiting_.clear();
   for (Slot& slot : slots_) slot.anchored = 0;
@@ -108,26 +129,37 @@ void Planner::discard(std::size_t slot) {
   anchor_anew();
 }
 
-void Planner::branch(std::uint64_t position) {
-  for (Slot& slot : slots_) {
-    if (slot.position > position) slot.position = 0;
-  }
+/// An earlier point that is ideal at the furthest position is ideal at every one in between, so
+/// following the ideal points of this position loses no anchor that the longer run left.
+void Planner::go_back_to(std::uint64_t position) {
+  present_ = position;
+  update_ = position > 0 ? schedule_.last_update(core::rounded_down(position)) : -1;
+  next_time_ = schedule_.time(update_ + 1);
   anchor_anew();
 }
 
-void Planner::resume(std::span<const Checkpoint> checkpoints, std::uint64_t furthest) {
+void Planner::branch(std::uint64_t position) {
+  furthest_ = furthest();
+  for (Slot& slot : slots_) {
+    if (slot.position > position) slot.position = 0;
+  }
+  go_back_to(std::min(position, std::max(present_, last_saved_)));
+}
+
+void Planner::resume_from(const std::vector<Checkpoint>& checkpoints, std::uint64_t furthest) {
   Planner resumed(schedule_);
+  resumed.furthest_ = furthest;
+  resumed.least_interval_ = least_interval_;
+  std::uint64_t latest = 0;
   for (const auto& [slot, position] : checkpoints) {
     if (slot >= slots() || resumed.slots_[slot].position != 0) {
       throw std::invalid_argument("slot " + std::to_string(slot) +
                                   " is out of range or given twice");
     }
     resumed.slots_[slot].position = position;
-    furthest = std::max(furthest, position);
+    latest = std::max(latest, position);
   }
-  if (furthest > 0) resumed.update_ = schedule_.last_update(core::rounded_down(furthest));
-  resumed.next_time_ = schedule_.time(resumed.update_ + 1);
-  resumed.anchor_anew();
+  resumed.go_back_to(latest);
   *this = std::move(resumed);
 }
 

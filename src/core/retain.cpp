@@ -5,13 +5,15 @@
 #include <array>
 #include <evenkeep/retain.hpp>
 #include <evenkeep/schedule.hpp>
-#include <functional>
-#include <queue>
 
 #include "core/arithmetic.hpp"
+#include "core/size_cap.hpp"
+#include "core/timeline.hpp"
 
 namespace evenkeep {
 namespace {
+
+using core::Timeline;
 
 double comparable(std::uint64_t distance) { return core::rounded_down(distance); }
 double comparable(double distance) { return distance; }
@@ -22,17 +24,15 @@ double at_least(std::uint64_t distance) {
 }
 double at_least(double distance) { return distance; }
 
-/// The distinct positions from the origin to the newest, ascending, and what is decided for each.
+/// `points` are ascending, measured from `base`, and not after the newest.
 template <class Position>
-struct Timeline {
-  Position origin;
-  std::span<const Position> positions;
-  std::span<Reason> reasons;
-
-  void keep(std::size_t index, Reason reason) const {
-    if (!is_kept(reasons[index])) reasons[index] = reason;
+void hold_points(const Timeline<Position>& line, Position base, const std::vector<double>& points) {
+  std::size_t index = 0;
+  for (const double point : points) {
+    while (comparable(line.positions[index] - base) < point) ++index;
+    line.keep(index, Reason::anchor);
   }
-};
+}
 
 /// Returns the guaranteed bound.
 template <class Position>
@@ -40,106 +40,171 @@ double keep_anchors(const Timeline<Position>& line, std::size_t k) {
   const Position length = line.positions.back() - line.origin;
   if (k == 0 || length == 0) return at_least(length);
   const Schedule schedule = Schedule::best(k);
-  std::size_t index = 0;
-  for (const double point : schedule.ideal_points(comparable(length))) {
-    while (comparable(line.positions[index] - line.origin) < point) ++index;
-    line.keep(index, Reason::anchor);
-  }
+  hold_points(line, line.origin, schedule.ideal_points(comparable(length)));
   return schedule.efficiency() * static_cast<double>(length) / static_cast<double>(k + 1);
 }
 
-/// Drops the undecided checkpoints one by one, each time the one that leaves the smallest gap, and
-/// calls `visit(gap, index)` for each, though not in that order.
-///
-/// It needs no heap. Dropping a checkpoint only widens its neighbours' gaps, so one whose gap is
-/// smaller than both of theirs will go with just that gap. A walk to and fro finds them all in
-/// O(n).
-template <class Position, class Visit>
-void for_each_drop(const Timeline<Position>& line, Visit visit) {
-  std::vector<std::size_t> behind;  // Undecided, with gaps that shrink towards the walker.
-  std::vector<std::size_t> ahead;   // What the walker has stepped back over, nearest last.
-  Position kept = line.origin;
-  for (std::size_t unread = 0; unread < line.positions.size();) {
-    const auto peek = [&](std::size_t skip) {
-      return skip < ahead.size() ? ahead[ahead.size() - 1 - skip] : unread + skip - ahead.size();
-    };
-    const auto take = [&] {
-      if (ahead.empty()) {
-        ++unread;
-      } else {
-        ahead.pop_back();
-      }
-    };
-    const std::size_t here = peek(0);
-    const auto step_back = [&] {
-      if (behind.empty()) return;
-      ahead.push_back(behind.back());
-      behind.pop_back();
-    };
-    if (is_kept(line.reasons[here])) {
-      kept = line.positions[here];
-      take();
-      continue;
-    }
-    const Position gap =
-        line.positions[peek(1)] - (behind.empty() ? kept : line.positions[behind.back()]);
-    take();
-    if (!is_kept(line.reasons[peek(0)]) && line.positions[peek(1)] - line.positions[here] < gap) {
-      behind.push_back(here);
-    } else {
-      visit(gap, here);
-      // The gap behind has widened, so the one behind that may now be the smallest around.
-      step_back();
-      step_back();
-    }
+/// In a window the ideal points are the last `k` multiples of its `k`th part. They count from a
+/// point that never moves, which the oldest checkpoint would. Returns the guaranteed bound.
+template <class Position>
+double keep_window_anchors(const Timeline<Position>& line, const BasicPolicy<Position>& policy) {
+  const std::size_t k = policy.keep - 1;
+  const double window = at_least(policy.max_age.value_or(0));
+  if (k == 0) return window;
+  const Position base = policy.origin.value_or(0);
+  const double length = comparable(line.positions.back() - base);
+  const double spacing = window / static_cast<double>(k);
+  double last = std::floor(length / spacing);
+  if ((last + 1) * spacing <= length) last += 1;  // The division may have rounded either way.
+  if (last * spacing > length) last -= 1;
+  std::vector<double> points;
+  for (std::size_t back = k; back-- > 0;) {
+    const double point = std::min(length, (last - static_cast<double>(back)) * spacing);
+    if (point > 0 || !policy.origin) points.push_back(point);
   }
+  hold_points(line, base, points);
+  return spacing;
 }
 
-/// Keeps the `room` checkpoints that would be dropped last.
+/// Keeps what counts towards `keep`, except the spares. Returns the guaranteed bound, if any.
 template <class Position>
-void keep_spares(const Timeline<Position>& line, std::size_t room) {
-  if (room == 0) return;
-  using Drop = std::pair<Position, std::size_t>;
-  std::priority_queue<Drop, std::vector<Drop>, std::greater<>> widest;
-  for_each_drop(line, [&](Position gap, std::size_t index) {
-    if (widest.size() == room && Drop(gap, index) < widest.top()) return;
-    if (widest.size() == room) widest.pop();
-    widest.emplace(gap, index);
-  });
-  for (; !widest.empty(); widest.pop()) line.keep(widest.top().second, Reason::spare);
-}
-
-template <class Position>
-void decide(const Timeline<Position>& line, const BasicPolicy<Position>& policy,
-            BasicRetention<Position>& result) {
-  const std::size_t count = line.positions.size();
-  line.keep(count - 1, Reason::newest);
+std::optional<double> keep_budget(const Timeline<Position>& line,
+                                  const BasicPolicy<Position>& policy) {
+  line.keep(line.positions.size() - 1, Reason::newest);
+  if (policy.max_age && policy.keep > 0) return keep_window_anchors(line, policy);
   if (policy.origin) {
-    result.bound = keep_anchors(line, policy.keep - 1);
-  } else if (policy.keep > 1) {
-    line.keep(0, Reason::origin);
-    result.bound = keep_anchors(line, policy.keep - 2);
+    return policy.keep > 0 ? std::optional(keep_anchors(line, policy.keep - 1)) : std::nullopt;
   }
-  const auto taken = static_cast<std::size_t>(std::ranges::count_if(line.reasons, is_kept));
+  if (policy.keep != 1 || policy.taper > 0) line.keep(0, Reason::origin);
+  return policy.keep > 1 ? std::optional(keep_anchors(line, policy.keep - 2)) : std::nullopt;
+}
 
-  // The extras are settled before the spares, so that a second call finds the same room.
+/// Keeps the pins and the last `keep_last`, and marks them and the newest as fixed.
+template <class Position>
+std::vector<bool> keep_extras(const Timeline<Position>& line, const BasicPolicy<Position>& policy) {
+  const std::size_t count = line.positions.size();
+  std::vector<bool> fixed(count);
+  fixed.back() = true;
   for (const Position pin : policy.pins) {
     const auto found = std::ranges::lower_bound(line.positions, pin);
     if (found == line.positions.end() || *found != pin) continue;
-    line.keep(static_cast<std::size_t>(found - line.positions.begin()), Reason::pinned);
+    const auto index = static_cast<std::size_t>(found - line.positions.begin());
+    line.keep(index, Reason::pinned);
+    fixed[index] = true;
   }
   for (std::size_t i = count - std::min(count, policy.keep_last); i < count; ++i) {
     line.keep(i, Reason::recent);
+    fixed[i] = true;
   }
-  keep_spares(line, policy.keep - taken);
+  return fixed;
+}
 
-  result.newest = line.positions.back();
-  Position previous = line.origin;
-  for (std::size_t i = 0; i < count; ++i) {
+/// The part of `line` that is no older than `max_age`. The rest is marked as expired.
+template <class Position>
+Timeline<Position> within_window(const Timeline<Position>& line,
+                                 const BasicPolicy<Position>& policy) {
+  if (!policy.max_age) return line;
+  const Position newest = line.positions.back();
+  const bool wraps = std::is_unsigned_v<Position> && newest < *policy.max_age;
+  Position start = wraps ? 0 : newest - *policy.max_age;
+  if (policy.origin) start = std::max(start, *policy.origin);
+  const auto expired = static_cast<std::size_t>(std::ranges::lower_bound(line.positions, start) -
+                                                line.positions.begin());
+  std::fill_n(line.reasons.begin(), expired, Reason::expired);
+  return {start, line.positions.subspan(expired), line.reasons.subspan(expired)};
+}
+
+template <class Position>
+void measure_gaps(const Timeline<Position>& line, BasicRetention<Position>& result) {
+  Position previous = result.origin;
+  for (std::size_t i = 0; i < line.positions.size(); ++i) {
     if (!is_kept(line.reasons[i])) continue;
     result.largest_gap = std::max(result.largest_gap, line.positions[i] - previous);
     previous = line.positions[i];
   }
+}
+
+template <class Position>
+void measure_stretch(const Timeline<Position>& line, std::size_t taper,
+                     BasicRetention<Position>& result) {
+  if (line.positions.size() < 2) return;
+  Position wait = line.positions[1] - line.positions[0];
+  for (std::size_t i = 2; i < line.positions.size(); ++i) {
+    wait = std::min(wait, line.positions[i] - line.positions[i - 1]);
+  }
+  // The last save that a gap can have lost came one wait before its end.
+  const core::Stretch<Position> stretch_of{result.newest};
+  double stretch = 1;
+  Position previous = result.origin;
+  for (std::size_t i = 0; i < line.positions.size(); ++i) {
+    if (!is_kept(line.reasons[i])) continue;
+    if (line.positions[i] - previous > wait) {
+      stretch = std::max(stretch, stretch_of(previous, line.positions[i] - wait));
+    }
+    previous = line.positions[i];
+  }
+  const double waits = static_cast<double>(result.newest - line.origin) / static_cast<double>(wait);
+  result.stretch = stretch;
+  result.stretch_bound = std::pow(waits, 1 / std::ceil(static_cast<double>(taper) / 2));
+}
+
+/// Whether the positions lack some that the bound counts on, as when the run has gone back. A gap
+/// also spans the wait for a save, so only one that exceeds the bound by more than the stride counts.
+template <class Position>
+bool has_hole(const Timeline<Position>& line, double bound, std::size_t keep) {
+  const std::span<const Position> all = line.positions;
+  double widest = comparable(all.front() - line.origin);
+  if (all.size() == 1) return widest > bound;
+  bool is_regular = true;
+  for (std::size_t i = 1; i < all.size(); ++i) {
+    widest = std::max(widest, comparable(all[i] - all[i - 1]));
+    is_regular = is_regular && all[i] - all[i - 1] == all[1] - all[0];
+  }
+  // A budget's worth with nothing missing between them is a run that began to save late.
+  if (widest <= bound || (is_regular && all.size() >= keep)) return false;
+  double stride = 0;
+  for (const Position position : all) stride = core::common_stride(stride, comparable(position - line.origin));
+  return widest > bound + stride;
+}
+
+template <class Position>
+double true_bound(const Timeline<Position>& line, const BasicPolicy<Position>& policy,
+                  const BasicRetention<Position>& result, double bound) {
+  if (policy.furthest && !policy.max_age) {
+    const double length = comparable(result.newest - line.origin);
+    if (*policy.furthest <= result.newest || length == 0) return bound;
+    return bound * at_least(*policy.furthest - line.origin) / length;
+  }
+  const bool may_have_hole = comparable(result.largest_gap) > bound && !policy.max_age;
+  return may_have_hole && has_hole(line, bound, policy.keep) ? at_least(result.largest_gap) : bound;
+}
+
+template <class Position>
+void decide(const Timeline<Position>& whole, const BasicPolicy<Position>& policy,
+            BasicRetention<Position>& result) {
+  const Timeline<Position> line = within_window(whole, policy);
+  result.origin = std::max(whole.origin, line.origin);
+  result.newest = line.positions.back();
+  result.bound = keep_budget(line, policy);
+  const auto taken = static_cast<std::size_t>(std::ranges::count_if(line.reasons, is_kept));
+
+  // The extras are settled before the spares, so that a second call finds the same room.
+  const std::vector<bool> fixed = keep_extras(whole, policy);
+  if (policy.keep == 0 && policy.taper == 0) {
+    for (std::size_t i = 0; i < line.positions.size(); ++i) line.keep(i, Reason::spare);
+  }
+  const std::size_t room = policy.keep - std::min(taken, policy.keep);
+  keep_last_dropped(line, core::Width(), room, Reason::spare);
+  keep_last_dropped(line, core::Stretch<Position>{result.newest}, policy.taper, Reason::taper);
+  if (policy.max_size) result.size = core::cap_size(result.reasons, whole, fixed, policy);
+
+  measure_gaps(line, result);
+  if (result.bound) result.bound = true_bound(line, policy, result, *result.bound);
+  if (policy.taper > 0) measure_stretch(line, policy.taper, result);
+  if (!policy.max_size) return;
+  // This call or an earlier one may have taken what a guarantee counts on.
+  if (result.bound) result.bound = std::max(*result.bound, at_least(result.largest_gap));
+  result.stretch_bound = std::max(result.stretch_bound, result.stretch);
 }
 
 template <class Position>
@@ -158,30 +223,60 @@ BasicRetention<Position> retain_sorted(std::span<const Position> positions,
   if (first != last) {
     decide<Position>({result.origin, {first, last}, {reasons, reasons + (last - first)}}, policy,
                      result);
+  } else if (policy.max_size) {
+    core::Occupancy all(policy.sizes, policy.shared);
+    for (std::size_t i = 0; i < positions.size(); ++i) all.add(i);
+    result.size = all.bytes();
   }
   return result;
 }
 
 template <class Position>
-BasicRetention<Position> retain_any(std::span<const Position> positions,
-                                    const BasicPolicy<Position>& policy) {
-  if (policy.keep < 1 || policy.keep > max_checkpoints) {
+void require_valid(const BasicPolicy<Position>& policy, std::size_t count) {
+  const bool has_other_rule = policy.taper > 0 || policy.max_age || policy.max_size;
+  if ((policy.keep < 1 && !has_other_rule) || policy.keep > max_checkpoints) {
     throw std::invalid_argument("keep must be from 1 to 1000000, not " +
                                 std::to_string(policy.keep));
   }
+  if (policy.taper > max_checkpoints) throw std::invalid_argument("taper must be at most 1000000");
+  if (policy.max_age && !(comparable(*policy.max_age) >= core::earliest_time &&
+                          comparable(*policy.max_age) <= core::latest_time)) {
+    throw std::invalid_argument("max_age must be positive, and at most 2^64");
+  }
+  if (!policy.max_size) return;
+  bool fits = policy.sizes.size() == count;
+  for (const SharedSize& share : policy.shared) {
+    for (const std::size_t holder : share.holders) fits = fits && holder < count;
+  }
+  if (!fits) throw std::invalid_argument("max_size needs one size for each position");
+}
+
+template <class Position>
+BasicRetention<Position> retain_any(std::span<const Position> positions,
+                                    const BasicPolicy<Position>& policy) {
+  require_valid(policy, positions.size());
   if (std::ranges::adjacent_find(positions, std::greater_equal<>()) == positions.end()) {
     return retain_sorted(positions, policy);
   }
   std::vector<Position> sorted(positions.begin(), positions.end());
   std::ranges::sort(sorted);
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-  BasicRetention<Position> result = retain_sorted<Position>(sorted, policy);
+  const auto place_of = [&](std::size_t given) {
+    const auto found = std::ranges::lower_bound(sorted, positions[given]);
+    return static_cast<std::size_t>(found - sorted.begin());
+  };
+  BasicPolicy<Position> in_order = policy;
+  if (policy.max_size) {
+    in_order.sizes.assign(sorted.size(), 0);
+    for (std::size_t i = 0; i < positions.size(); ++i) in_order.sizes[place_of(i)] += policy.sizes[i];
+    for (SharedSize& share : in_order.shared) {
+      std::ranges::transform(share.holders, share.holders.begin(), place_of);
+    }
+  }
+  BasicRetention<Position> result = retain_sorted<Position>(sorted, in_order);
   std::vector<Reason> reasons;
   reasons.reserve(positions.size());
-  for (const Position position : positions) {
-    const auto index = std::ranges::lower_bound(sorted, position) - sorted.begin();
-    reasons.push_back(result.reasons[static_cast<std::size_t>(index)]);
-  }
+  for (std::size_t i = 0; i < positions.size(); ++i) reasons.push_back(result.reasons[place_of(i)]);
   result.reasons = std::move(reasons);
   return result;
 }
@@ -189,9 +284,9 @@ BasicRetention<Position> retain_any(std::span<const Position> positions,
 }  // namespace
 
 std::string_view to_string(Reason reason) noexcept {
-  constexpr std::array<std::string_view, 9> names{"surplus", "newest",        "origin",
-                                                  "anchor",  "spare",         "recent",
-                                                  "pinned",  "before_origin", "future"};
+  constexpr std::array<std::string_view, 12> names{
+      "surplus", "newest",        "origin", "anchor", "spare",   "recent",
+      "pinned",  "before_origin", "future", "taper",  "expired", "over_size"};
   return names[static_cast<std::size_t>(reason)];
 }
 
@@ -206,6 +301,14 @@ BasicRetention<double> retain(std::span<const double> positions,
     throw std::invalid_argument("every position must be a number between -2^63 and 2^63");
   }
   return retain_any(positions, policy);
+}
+
+Retention detail::retain(const std::vector<std::uint64_t>& positions, const Policy& policy) {
+  return evenkeep::retain(std::span(positions), policy);
+}
+
+BasicRetention<double> detail::retain(const std::vector<double>& positions, const BasicPolicy<double>& policy) {
+  return evenkeep::retain(std::span(positions), policy);
 }
 
 }  // namespace evenkeep

@@ -4,7 +4,7 @@
 #include <evenkeep/schedule.hpp>
 
 #include "lab/commands.hpp"
-#include "lab/level.hpp"
+#include "lab/prove/level.hpp"
 #include "text/command_line.hpp"
 
 namespace evenkeep::lab {

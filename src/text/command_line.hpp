@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
+#include <evenkeep/store.hpp>
 #include <memory>
 #include <string>
 #include <utility>
@@ -56,7 +57,7 @@ inline int run_command_line(CLI::App& app, int argc, char** argv, const int& sta
 }
 
 /// Turns what `body` throws into a message and an exit code: 2 for a wrong call or wrong input,
-/// which is what `std::invalid_argument` stands for, and 1 for the rest.
+/// which `std::invalid_argument` and a refusal stand for, and 1 for the rest.
 template <class Body>
 int guarded(const char* program, Body body) noexcept {
   try {
@@ -67,6 +68,7 @@ int guarded(const char* program, Body body) noexcept {
     return status;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s: %s\n", program, printable_lines(error.what()).c_str());
+    if (const auto* own = dynamic_cast<const prune::Error*>(&error)) return own->is_refusal() ? 2 : 1;
     return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
   }
 }

@@ -1,10 +1,9 @@
 #include "text/escape.hpp"
 
 #include <fmt/core.h>
+#include <utf8.h>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 
 namespace evenkeep::text {
 namespace {
@@ -17,20 +16,14 @@ struct Character {
 };
 
 Character first_character(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) return {lead, text.substr(0, 1)};
-  const Character broken{invalid, text.substr(0, 1)};
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return broken;
-  char32_t code = lead & (0x7FU >> length);
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xC0) != 0x80) return broken;
-    code = code << 6 | (next & 0x3F);
+  constexpr std::size_t longest = 4;
+  const std::string_view start = text.substr(0, longest);
+  if (utf8::find_invalid(start.begin(), start.end()) == start.begin()) {
+    return {invalid, text.substr(0, 1)};
   }
-  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  if (code < least[length] || surrogate || code >= invalid) return broken;
-  return {code, text.substr(0, length)};
+  auto end = start.begin();
+  const char32_t code = utf8::next(end, start.end());
+  return {code, {start.begin(), end}};
 }
 
 template <class Visit>
@@ -100,20 +93,6 @@ std::string json_string(std::string_view text) {
   return result + '"';
 }
 
-bool is_utf8(std::string_view text) {
-  bool valid = true;
-  for_each_character(text, [&](const Character& each) { valid = valid && each.code != invalid; });
-  return valid;
-}
-
-void append_utf8(std::string& text, char32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int more = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
-  text += static_cast<char>((0xFF80U >> more & 0xFF) | code >> (6 * more));
-  for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
-}
+bool is_utf8(std::string_view text) { return utf8::is_valid(text.begin(), text.end()); }
 
 }  // namespace evenkeep::text

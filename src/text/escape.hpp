@@ -19,6 +19,5 @@ std::string shell_word(std::string_view text);
 std::string json_string(std::string_view text);
 
 bool is_utf8(std::string_view text);
-void append_utf8(std::string& text, char32_t code);
 
 }  // namespace evenkeep::text

@@ -2,7 +2,7 @@
 
 #include <evenkeep/cycle.hpp>
 
-#include "lab/classic_cycles.hpp"
+#include "lab/collide/classic_cycles.hpp"
 
 namespace evenkeep {
 namespace {

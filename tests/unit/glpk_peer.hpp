@@ -10,7 +10,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "lab/constraints.hpp"
+#include "lab/prove/constraints.hpp"
 
 namespace evenkeep::testing {
 

@@ -1,0 +1,116 @@
+"""Where checkpoints live, and how to read their names there."""
+
+import glob
+import json
+import os
+import re
+import shutil
+from collections.abc import Callable, Iterable
+from datetime import date, tzinfo
+from pathlib import Path
+from typing import Any
+
+from evenkeep._bucket import FsspecBucket
+from evenkeep._retain import number_of
+
+Folder = str | os.PathLike[str]
+Pin = str | float | os.PathLike[str]
+Point = float | str | date
+
+_DATE_ORDERS = (None, "dmy", "mdy", "ymd")
+
+
+class Url(str):
+    """A path in a remote store."""
+
+    @property
+    def name(self) -> str:
+        """Its last part."""
+        return self.rpartition("/")[2]
+
+
+class PruneError(OSError):
+    """Something could not be removed or moved. `result` says what happened to the rest."""
+
+    result: Any = None
+
+
+class Place:
+    """A folder, an fsspec URL, or a location that rclone reaches."""
+
+    def __init__(self, path: Folder, storage_options: dict[str, Any] | None = None) -> None:
+        location = os.fsdecode(path).removeprefix("file://")
+        if not location:
+            raise ValueError("the path is empty")
+        is_local = os.path.isdir(location)
+        is_url = not is_local and re.match(r"[\w+.-]+(://|::)", location) is not None
+        self.bucket = _open_bucket(location, storage_options or {}) if is_url else None
+        self.is_remote = is_url or (not is_local and location.startswith("rclone:"))
+        self.location = self.bucket.location if self.bucket else location
+
+    def path_of(self, name: str) -> Path | Url:
+        """Where an entry is."""
+        if self.is_remote:
+            return Url(f"{self.location.rstrip('/')}/{name}")
+        return Path(self.location, name)
+
+    def call(
+        self, function: Callable[[Any, Any, bool], str], options: dict[str, Any], apply: bool
+    ) -> dict[str, Any]:
+        """Runs a function of the compiled half here."""
+        try:
+            text = function(self.bucket or os.fsencode(self.location), options, apply)
+        except RuntimeError as cause:
+            raise PruneError(str(cause)) from None
+        report: dict[str, Any] = json.loads(text)
+        return report
+
+
+def _open_bucket(url: str, options: dict[str, Any]) -> FsspecBucket | None:
+    """None if rclone is to be used instead."""
+    try:
+        return FsspecBucket(url, options)
+    except ImportError as missing:
+        if url.startswith(("s3://", "gs://")) and not options and shutil.which("rclone"):
+            return None
+        raise ValueError(f"{url.partition(':')[0]}:// needs a package: {missing}") from None
+
+
+def literal(name: str) -> str:
+    """A pattern that fits just this name."""
+    return re.sub(r"([{}\\])", r"\\\1", glob.escape(name))
+
+
+def point_of(point: Point | None) -> float | str | None:
+    """As the compiled half takes it. A date is read there, in the zone that the names are."""
+    if isinstance(point, date):
+        return point.isoformat()
+    return point if point is None or isinstance(point, str) else number_of(point)
+
+
+def pins_of(pins: Pin | Iterable[Pin]) -> list[bytes]:
+    """Text is a glob, a path is itself, and a number is a position."""
+    several = [pins] if isinstance(pins, str) or not isinstance(pins, Iterable) else pins
+    return [
+        os.fsencode(literal(Path(pin).name) if isinstance(pin, os.PathLike) else str(point_of(pin)))
+        for pin in several
+    ]
+
+
+def naming_of(
+    match: str | None = None, date_order: str | None = None, tz: str | tzinfo | None = None
+) -> dict[str, Any]:
+    """The options about names, with the defaults for those that only some callers set."""
+    if match == "":
+        raise ValueError("match may not be empty")
+    if date_order not in _DATE_ORDERS:
+        raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    return {
+        "match": os.fsencode(match or ""),
+        "date_order": _DATE_ORDERS.index(date_order),
+        "tz": os.fsencode(str(tz or "")),
+        "now": None,
+        "each_series": False,
+        "atomic_saves": False,
+        "others": [],
+    }

@@ -1,0 +1,177 @@
+// The pruning library for Python. Options come as a dict, and results go back as the command's JSON.
+
+#include "pruning.hpp"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <evenkeep/rollback.hpp>
+
+#include "report/report.hpp"
+#include "text/escape.hpp"
+#include "text/sizes.hpp"
+
+namespace {
+
+namespace nb = nanobind;
+using namespace evenkeep;
+using namespace evenkeep::prune;
+using Strings = std::vector<std::string>;
+
+/// Calls an `evenkeep._bucket.FsspecBucket`.
+class PythonBucket final : public Bucket {
+ public:
+  /// The caller holds the object for as long as this lives.
+  explicit PythonBucket(nb::handle object) : object_(object), location_(nb::cast<std::string>(object.attr("location"))) {}
+
+  [[nodiscard]] std::string location() const override { return location_; }
+  std::optional<std::vector<Object>> list() override {
+    std::vector<Object> objects;
+    call(Error::Kind::unreadable, "list", [&] {
+      for (const nb::handle each : object_.attr("objects")()) {
+        auto [key, size, modified] = nb::cast<std::tuple<std::string, std::uint64_t, double>>(each);
+        objects.push_back({std::move(key), size, modified});
+      }
+    });
+    return objects;
+  }
+  std::string read(const std::string& key) override {
+    std::string text;
+    call(Error::Kind::unreadable, "read from", [&] {
+      const auto bytes = nb::cast<nb::bytes>(object_.attr("read")(key));
+      text.assign(bytes.c_str(), bytes.size());
+    });
+    return text;
+  }
+  void write(const std::string& key, const std::string& text) override {
+    call(Error::Kind::failed, "write to", [&] { object_.attr("write")(key, nb::bytes(text.data(), text.size())); });
+  }
+  void copy(const std::string& from, const std::string& to) override {
+    call(Error::Kind::failed, "copy in", [&] { object_.attr("copy")(from, to); });
+  }
+  void move(const std::string& from, const std::string& to, const Strings& endings) override {
+    call(Error::Kind::failed, "move in", [&] { object_.attr("move")(from, to, endings); });
+  }
+  void remove(const Strings& keys) override {
+    call(Error::Kind::failed, "delete from", [&] { object_.attr("remove")(keys); });
+  }
+  void remove_folders(const Strings& folders) override {
+    call(Error::Kind::failed, "delete from", [&] { object_.attr("remove_folders")(folders); });
+  }
+
+ private:
+  /// Ctrl-C passes through, and leaves what a kill would.
+  template <class Work>
+  void call(Error::Kind kind, std::string_view verb, Work work) const {
+    const nb::gil_scoped_acquire in_python;
+    try {
+      work();
+    } catch (const nb::python_error& failure) {
+      if (!failure.matches(PyExc_Exception)) throw;
+      const auto cause = nb::cast<std::string>(object_.attr("describe")(failure.value()));
+      throw Error(kind, location_, fmt::format("cannot {} {}: {}", verb, text::quoted(location_), text::printable(cause)));
+    }
+  }
+
+  nb::handle object_;
+  std::string location_;
+};
+
+std::string name_from(nb::handle value) {
+  const auto bytes = nb::cast<nb::bytes>(value);
+  std::string name(bytes.c_str(), bytes.size());
+  if (name.find('\0') != std::string::npos) throw nb::value_error("a name cannot hold a NUL byte");
+  return name;
+}
+
+Strings names_from(nb::handle values) {
+  Strings names;
+  for (const nb::handle each : values) names.push_back(name_from(each));
+  return names;
+}
+
+std::optional<Point> point_from(nb::handle value) {
+  if (value.is_none()) return std::nullopt;
+  if (nb::isinstance<nb::float_>(value)) return nb::cast<double>(value);
+  std::uint64_t whole = 0;
+  if (nb::isinstance<nb::int_>(value) && nb::try_cast(value, whole)) return whole;
+  return nb::str(value).c_str();
+}
+
+Naming naming_from(const nb::dict& given) {
+  return {.match = name_from(given["match"]),
+          .date_order = static_cast<DateOrder>(nb::cast<int>(given["date_order"])),
+          .zone = name_from(given["tz"]),
+          .now = point_from(given["now"]),
+          .each_series = nb::cast<bool>(given["each_series"]),
+          .atomic_saves = nb::cast<bool>(given["atomic_saves"]),
+          .others = names_from(given["others"])};
+}
+
+/// Says once that it waits, and lets Ctrl-C end that.
+Turn take_turn(Store& store) {
+  bool is_announced = false;
+  return Turn(store, [&](const std::string& message) {
+    const nb::gil_scoped_acquire in_python;
+    if (!is_announced) nb::module_::import_("logging").attr("getLogger")("evenkeep").attr("warning")("evenkeep: %s", message);
+    is_announced = true;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  });
+}
+
+/// Runs `work(store)` while other threads run, and turns a refusal into a ValueError.
+template <class Work>
+std::string in_store(nb::handle place, Work work) try {
+  const std::unique_ptr<Store> store =
+      nb::isinstance<nb::bytes>(place) ? open_store(name_from(place)) : open_store(std::make_unique<PythonBucket>(place));
+  const nb::gil_scoped_release others_may_run;
+  return work(*store);
+} catch (const Error& failure) {
+  if (failure.is_refusal()) throw std::invalid_argument(failure.what());
+  throw;
+}
+
+std::string prune_place(nb::handle place, const nb::dict& given, bool applying) {
+  const Options options{.keep = nb::cast<std::size_t>(given["keep"]),
+                        .keep_last = nb::cast<std::size_t>(given["keep_last"]),
+                        .taper = nb::cast<std::size_t>(given["taper"]),
+                        .max_age = point_from(given["max_age"]),
+                        .max_size = nb::cast<std::optional<std::uint64_t>>(given["max_size"]),
+                        .pins = names_from(given["pins"]),
+                        .origin = point_from(given["origin"]),
+                        .naming = naming_from(given)};
+  return in_store(place, [&](Store& store) {
+    const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;
+    const Plan planned = plan(store, options);
+    report::Output json;
+    report::write_json(planned, turn ? apply(*turn, planned) : forecast(planned), json);
+    return json.take();
+  });
+}
+
+std::string roll_back(nb::handle place, const nb::dict& given, bool applying) {
+  const RollbackOptions options{.to = point_from(given["to"]).value_or(""),
+                                .naming = naming_from(given),
+                                .cut = static_cast<RollbackOptions::Cut>(nb::cast<int>(given["cut"])),
+                                .allow_start = nb::cast<bool>(given["allow_start"]),
+                                .pins = names_from(given["pins"])};
+  const bool deletes = nb::cast<bool>(given["delete"]);
+  return in_store(place, [&](Store& store) {
+    const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;
+    const Rollback planned = plan_rollback(store, options);
+    if (turn) apply(*turn, planned);
+    if (turn && deletes) delete_abandoned(*turn, planned);
+    return report::rollback_json(planned, store, applying);
+  });
+}
+
+}  // namespace
+
+void bind_pruning(nb::module_& module) {
+  module.def("prune", prune_place);
+  module.def("rollback", roll_back);
+  module.def("parse_size", text::parse_size);
+}

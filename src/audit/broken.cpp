@@ -1,0 +1,155 @@
+// Saves are compared with the whole ones before them, from the oldest on. A stretch of lesser ones
+// is broken if the old kind comes back at once, or if it is at the end and short. Otherwise it is a
+// lasting change, which is accepted, so that pruning never stops for good. The last of the old kind
+// then stays, in case it was not.
+
+#include "audit/audit.hpp"
+#include "audit/profile.hpp"
+
+namespace evenkeep::prune {
+namespace {
+
+/// More lesser saves than this at the end, if they are no stubs, are a change in what is saved.
+constexpr std::size_t longest_accident = 3;
+/// How far ahead to look for the old kind.
+constexpr std::size_t longest_outage = 100;
+
+class BrokenSaves {
+ public:
+  BrokenSaves(const Subject& subject, bool atomic_saves) : subject_(subject), atomic_saves_(atomic_saves), profiler_(subject) {
+    if (!profiler_.shows_anything()) return;
+    for (Checkpoint& checkpoint : subject.series.checkpoints) {
+      if (!is_counted(checkpoint.hold) || checkpoint.hold == Hold::initial) continue;
+      if (!saves_.empty()) shortest_wait_ = std::min(shortest_wait_, checkpoint.position.real - position(saves_.size() - 1));
+      saves_.push_back(&checkpoint);
+      profiles_.push_back(profiler_.of(checkpoint));
+    }
+  }
+
+  void hold() {
+    std::size_t i = end_of_false_start();
+    hold_as_broken(0, i);
+    while (i < saves_.size()) {
+      const Shortfall shortfall = shortfall_of(i);
+      if (shortfall == Shortfall::stub) {
+        hold_as_broken(i, i + 1);
+        ++i;
+      } else if (shortfall == Shortfall::much) {
+        i = judge_stretch(i);
+      } else if (shortfall == Shortfall::slight && is_being_written(i)) {
+        return hold_as_broken(i, saves_.size());
+      } else {
+        accept(i);
+        ++i;
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] double position(std::size_t i) const { return saves_[i]->position.real; }
+  [[nodiscard]] Shortfall shortfall_of(std::size_t i) const {
+    const Shortfall shortfall = precedent_.shortfall_of(profiles_[i]);
+    const bool is_empty = shortfall == Shortfall::stub && profiles_[i].size == 0;
+    return atomic_saves_ && !is_empty ? Shortfall::none : shortfall;
+  }
+  [[nodiscard]] Shortfall shortfall_beside(std::size_t i, std::size_t other) const {
+    return Precedent(profiles_[other]).shortfall_of(profiles_[i]);
+  }
+
+  void accept(std::size_t i) {
+    precedent_.add(profiles_[i]);
+    last_whole_ = i;
+  }
+  void hold_as_broken(std::size_t from, std::size_t to) {
+    for (std::size_t i = from; i < to; ++i) saves_[i]->keep_for(Hold::unfinished);
+  }
+
+  [[nodiscard]] bool is_being_written(std::size_t from) const {
+    if (saves_.size() - from > longest_accident) return false;
+    for (std::size_t i = from; i < saves_.size(); ++i) {
+      if (shortfall_of(i) == Shortfall::none) return false;
+    }
+    return true;
+  }
+
+  /// The first saves have none before them. But data grows, and pruning leaves the first far from
+  /// the next, so it takes a stub, or a leap from one save to the very next.
+  [[nodiscard]] std::size_t end_of_false_start() const {
+    if (atomic_saves_) return 0;
+    const auto is_brief = [&](std::size_t i) { return position(i + 1) - position(i) < 2 * shortest_wait_; };
+    std::size_t end = 0;
+    for (std::size_t i = 0; i + 1 < saves_.size() && i < end + longest_outage; ++i) {
+      const Shortfall shortfall = shortfall_beside(i, i + 1);
+      if (shortfall < Shortfall::much) continue;
+      for (std::size_t earlier = end; earlier < i; ++earlier) {
+        if (shortfall_beside(earlier, i + 1) < shortfall) return end;
+      }
+      const bool is_stub = shortfall == Shortfall::stub && (profiles_[i].size == 0 || is_brief(i));
+      const bool then_steady = i + 2 < saves_.size() && shortfall_beside(i + 2, i + 1) < Shortfall::much &&
+                               (!is_brief(i + 1) || shortfall_beside(i + 1, i + 2) < Shortfall::much);
+      if (!is_stub && !(i < longest_accident && is_brief(i) && then_steady)) return end;
+      end = i + 1;
+    }
+    return end;
+  }
+
+  /// Judges the lesser saves from `from` on, and returns the next one to look at.
+  std::size_t judge_stretch(std::size_t from) {
+    std::size_t end = from;
+    std::size_t lesser = 0;
+    std::size_t last_lesser = from;
+    for (; end < saves_.size() && lesser < longest_outage; ++end) {
+      const Shortfall shortfall = shortfall_of(end);
+      if (shortfall < Shortfall::much) break;
+      if (shortfall == Shortfall::stub) continue;
+      ++lesser;
+      last_lesser = end;
+    }
+    const bool has_recovered = end < saves_.size() && lesser < longest_outage;
+    if (has_recovered && is_gap_in_the_old_kind(from, end)) {
+      hold_as_broken(from, end);
+      return end;
+    }
+    // Pruning thins out the new kind too, so its length counts as well as its number.
+    const double length = position(last_lesser) - position(from);
+    const bool lasts = lesser > longest_accident || length >= longest_accident * shortest_wait_;
+    if (!has_recovered && !lasts) {
+      hold_as_broken(from, end);
+      return end;
+    }
+    if (!has_recovered) keep_last_of_old_kind(from);
+    precedent_ = {};
+    accept(from);
+    return from + 1;
+  }
+
+  /// Data that was cleared out and has grown back bit by bit was never broken.
+  [[nodiscard]] bool is_gap_in_the_old_kind(std::size_t from, std::size_t end) const {
+    return end - from <= longest_accident || shortfall_beside(end - 1, end) >= Shortfall::much ||
+           profiles_[end].size == profiles_[last_whole_].size;
+  }
+
+  void keep_last_of_old_kind(std::size_t change) {
+    saves_[last_whole_]->keep_for(Hold::last_of_kind);
+    const double age = position(saves_.size() - 1) - position(change);
+    if (age > longest_outage * shortest_wait_) return;
+    subject_.warnings.push_back(fmt::format(
+        "the saves from {} on are much less than those before; check that they are whole. {} stays, in case they are not",
+        text::quoted(subject_.name_of(*saves_[change])), text::quoted(subject_.name_of(*saves_[last_whole_]))));
+  }
+
+  Subject subject_;
+  bool atomic_saves_;
+  Profiler profiler_;
+  std::vector<Checkpoint*> saves_;
+  std::vector<Profile> profiles_;
+  double shortest_wait_ = std::numeric_limits<double>::infinity();
+  Precedent precedent_;
+  std::size_t last_whole_ = 0;
+};
+
+}  // namespace
+
+void hold_broken(const Subject& subject, bool atomic_saves) { BrokenSaves(subject, atomic_saves).hold(); }
+
+}  // namespace evenkeep::prune

@@ -1,0 +1,154 @@
+// `prune` for several folders or a tree of them: a line for each run, and one bad run stops no other.
+
+#include <unistd.h>
+
+#include <chrono>
+
+#include "cli/commands.hpp"
+#include "report/report.hpp"
+#include "text/escape.hpp"
+#include "text/sizes.hpp"
+
+namespace evenkeep::cli {
+namespace {
+
+/// One line on a terminal, written over and over.
+class Progress {
+ public:
+  explicit Progress(bool wanted) : is_wanted_(wanted && ::isatty(STDERR_FILENO) != 0) {}
+
+  template <class... Arguments>
+  void show(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    constexpr std::chrono::milliseconds pause{100};
+    const auto now = std::chrono::steady_clock::now();
+    if (!is_wanted_ || (is_shown_ && now - shown_at_ < pause)) return;
+    fmt::print(stderr, "\r{}\033[K", fmt::format(format, std::forward<Arguments>(arguments)...));
+    shown_at_ = now;
+    is_shown_ = true;
+  }
+  void clear() {
+    if (is_shown_) std::fputs("\r\033[K", stderr);
+    is_shown_ = false;
+  }
+  [[nodiscard]] bool is_wanted() const { return is_wanted_; }
+
+ private:
+  bool is_wanted_;
+  bool is_shown_ = false;
+  std::chrono::steady_clock::time_point shown_at_;
+};
+
+class Sweep {
+ public:
+  explicit Sweep(const PruneOptions& options) : options_(&options), progress_(!options.quiet) {}
+
+  void take(const std::string& location) {
+    std::unique_ptr<prune::Store> store;
+    try {
+      store = prune::open_store(location);
+      if (!options_->recursive) return prune_run(*store, options_->policy);
+      const auto runs = prune::find_runs(*store, options_->policy.naming,
+                                         [&](std::size_t folders) { progress_.show("looking for runs: {} folders", folders); });
+      if (runs.empty()) leave(store->locate(""), "it holds no known layout at any depth; name the checkpoints with --match", true);
+      for (std::size_t i = 0; i < runs.size(); ++i) {
+        progress_.show("run {} of {}", i + 1, runs.size());
+        take_run(*store, runs[i]);
+      }
+    } catch (const prune::Error& failure) {
+      // A location that could not be opened may hold credentials, which its subject does not.
+      leave(store ? store->locate("") : failure.subject(), failure.what(), true);
+    }
+  }
+
+  int finish() {
+    progress_.clear();
+    if (options_->json) {
+      out_.print("{}\n],\n\"applied\": {}, \"kept\": {}, \"removed\": {}, \"bytes_freed\": {}}}\n", pruned_ + skipped_ == 0 ? "{\"runs\": [" : "",
+                 options_->apply, total_.kept, total_.removed, total_.bytes_freed);
+    } else if (!options_->quiet) {
+      out_.print(fmt::runtime(options_->apply ? "In {} run{}: removed {}, kept {}, freed {}; {} skipped.\n"
+                                              : "In {} run{}: would remove {}, keep {} and free {}; {} skipped. Add --apply to do it.\n"),
+                 pruned_, pruned_ == 1 ? "" : "s", total_.removed, total_.kept, text::bytes_text(total_.bytes_freed), skipped_);
+    }
+    out_.flush();
+    // 2 promises that nothing was deleted.
+    if (has_failed_) return pruned_ == 0 ? 2 : 1;
+    return 0;
+  }
+
+ private:
+  void take_run(prune::Store& root, const prune::Run& run) {
+    if (!run.skipped.empty()) return leave(root.locate(run.folder), run.skipped, run.failed);
+    prune::Options policy = options_->policy;
+    policy.naming.layouts_only = true;
+    policy.pins.insert(policy.pins.end(), run.pins.begin(), run.pins.end());
+    try {
+      prune_run(*prune::open_store(root, run.folder), policy);
+    } catch (const prune::Error& failure) {
+      leave(root.locate(run.folder), failure.what(), true);
+    }
+  }
+
+  void prune_run(prune::Store& store, const prune::Options& policy) {
+    const std::optional<prune::Turn> turn = options_->apply ? std::optional(take_turn(store)) : std::nullopt;
+    const prune::Plan plan = prune::plan(store, policy);
+    const std::string where = text::printable(store.locate("")) + ": ";
+    progress_.clear();
+    report::write_warnings(plan, options_->apply, where, messages_);
+    messages_.flush();
+    const prune::Result result = turn ? prune::apply(*turn, plan) : prune::forecast(plan);
+    report::write_errors(result, where, messages_);
+    messages_.flush();
+    if (options_->json) {
+      start_record(store.locate(""));
+      report::write_json(plan, result, out_ << R"("skipped": null, "report": )");
+      out_ << "}";
+    } else if (!options_->quiet) {
+      out_ << where << report::summary_of(plan, result) << "\n";
+    }
+    if (turn || progress_.is_wanted()) out_.flush();
+    ++pruned_;
+    has_failed_ = has_failed_ || !result.errors.empty();
+    total_.kept += result.kept;
+    total_.removed += result.removed;
+    total_.bytes_freed += result.bytes_freed;
+  }
+
+  void leave(const std::string& folder, const std::string& cause, bool is_failure) {
+    progress_.clear();
+    if (options_->json) {
+      start_record(folder);
+      out_.print(R"("skipped": {}, "report": null}})", text::json_string(cause));
+    }
+    if (is_failure || (!options_->json && !options_->quiet)) {
+      (is_failure ? messages_ << "evenkeep: " : out_).print("{}: skipped: {}\n", text::printable(folder), text::printable_lines(cause));
+    }
+    out_.flush();
+    messages_.flush();
+    ++skipped_;
+    has_failed_ = has_failed_ || is_failure;
+  }
+
+  void start_record(const std::string& folder) {
+    out_.print("{}\n{{\"folder\": {}, ", pruned_ + skipped_ == 0 ? "{\"runs\": [" : ",", text::json_string(folder));
+  }
+
+  const PruneOptions* options_;
+  Progress progress_;
+  report::Output out_{stdout};
+  report::Output messages_{stderr};
+  prune::Result total_;
+  std::size_t pruned_ = 0;
+  std::size_t skipped_ = 0;
+  bool has_failed_ = false;
+};
+
+}  // namespace
+
+int run_sweep(const PruneOptions& options) {
+  Sweep sweep(options);
+  for (const std::string& location : options.folders) sweep.take(location);
+  return sweep.finish();
+}
+
+}  // namespace evenkeep::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+// Writes the format that docs/certificates.md describes.
+
+#include <string>
+
+#include "lab/prove/constraints.hpp"
+
+namespace evenkeep::lab {
+
+/// A claim as the user spelled it, beside its floating-point form.
+struct Claim {
+  /// Throws `std::invalid_argument` unless `bound` is a decimal or a fraction between 0 and k + 1.
+  Claim(int k, std::string bound, bool property_4);
+
+  std::string bound;
+  Rules rules;
+};
+
+std::string certificate_header(const Claim& claim);
+void append_witness(const Word& word, const Hint& hint, std::string& text);
+std::string certificate_footer(std::uint64_t witnesses);
+
+}  // namespace evenkeep::lab

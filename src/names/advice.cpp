@@ -1,0 +1,189 @@
+#include "names/advice.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "names/evidence.hpp"
+#include "names/signs.hpp"
+
+namespace evenkeep::prune {
+namespace {
+
+std::vector<std::uint64_t> distinct_steps(const Table& table, const Column& column) {
+  std::set<std::uint64_t> steps;
+  for (const std::size_t row : table.sample()) {
+    const auto step = text::parse_number<std::uint64_t>(table.text(row, column));
+    if (!step) return {};
+    steps.insert(*step);
+  }
+  return {steps.begin(), steps.end()};
+}
+
+bool starts_at_zero(const Table& table, const Column& column) {
+  const std::vector<std::uint64_t> steps = distinct_steps(table, column);
+  return !steps.empty() && steps.front() == 0;
+}
+
+/// How good a position the column would be. 0 is none.
+int merit_of(const Table& table, const Column& column) {
+  if (!column.varies || column.kind == Column::Kind::weekday) return 0;
+  const auto varying_times = std::ranges::count_if(
+      table.columns(), [](const Column& each) { return each.varies && each.is_time(); });
+  if (column.is_time()) return varying_times == 1 ? 4 : 0;
+  if (column.role != Role::plain && !means_progress(column.role)) return 0;
+  // Steps that start again in each epoch would merge saves that are far apart.
+  for (const Column& other : table.columns()) {
+    const bool is_coarser = other.varies && (other.role == Role::epoch || other.role == Role::state);
+    const bool is_rank = other.role == Role::state && stride_of(distinct_steps(table, column)) > 0 && starts_at_zero(table, other);
+    if (&other != &column && is_coarser && !is_rank && !rises_with(table, other, column)) return 0;
+  }
+  const std::vector<std::uint64_t> steps = distinct_steps(table, column);
+  if (column.role == Role::step) return 3;
+  if (stride_of(steps) > 0) return 2;
+  return means_progress(column.role) && !steps.empty() ? 1 : 0;
+}
+
+std::vector<std::string> safe_patterns(const Table& table) {
+  const std::vector<Column>& columns = table.columns();
+  const auto best = std::ranges::max_element(
+      columns, {}, [&](const Column& column) { return merit_of(table, column); });
+  if (merit_of(table, *best) == 0) return {};
+  const auto reading = widest(table, static_cast<std::size_t>(best - columns.begin()));
+  if (!reading) return {};
+  return {reading->pattern(table, 0)};
+}
+
+/// A pattern, split at its placeholder.
+struct Halves {
+  std::string_view before;
+  std::string_view after;
+
+  explicit Halves(const Series& series) {
+    const std::string_view name = series.name;
+    const std::size_t at = name.find(placeholder(series.scale));
+    before = name.substr(0, at);
+    if (at != name.npos) after = name.substr(at + placeholder(series.scale).size());
+  }
+};
+
+bool is_boundary(char c) { return c == '-' || c == '_' || c == '.' || c == '/' || c == ' '; }
+
+/// `{G,D}_` for `G_` and `D_`.
+std::string any_of_these(const std::set<std::string_view>& texts) {
+  const std::string_view first = *texts.begin();
+  std::size_t start = first.size();
+  for (const std::string_view text : texts) {
+    start = std::min<std::size_t>(start, std::ranges::mismatch(first, text).in1 - first.begin());
+  }
+  if (texts.size() == 1) return std::string(first);
+  while (start > 0 && start < first.size() && !is_boundary(first[start - 1])) --start;
+  std::size_t end = first.size() - start;
+  for (const std::string_view text : texts) {
+    const auto differs = std::mismatch(first.rbegin(), first.rend(), text.rbegin(), text.rend() - start);
+    end = std::min<std::size_t>(end, differs.first - first.rbegin());
+  }
+  while (end > 0 && !is_boundary(first[first.size() - end])) --end;
+  std::vector<std::string_view> middles;
+  for (const std::string_view text : texts) middles.push_back(text.substr(start, text.size() - start - end));
+  return fmt::format("{}{{{}}}{}", first.substr(0, start), fmt::join(middles, ","), first.substr(first.size() - end));
+}
+
+std::string without_numbers(std::string_view pattern) {
+  std::string blanked;
+  append_blanked(pattern, blanked);
+  return blanked;
+}
+
+std::size_t shared_positions(const Series& one, const Series& other) {
+  return static_cast<std::size_t>(std::ranges::count_if(one.checkpoints, [&](const Checkpoint& each) {
+    return std::ranges::binary_search(other.checkpoints, each.position, {}, &Checkpoint::position);
+  }));
+}
+
+}  // namespace
+
+Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& reading) {
+  const std::vector<Column>& columns = table.columns();
+  const auto varies_as = [&](Role role) {
+    return std::ranges::any_of(columns, [&](const Column& c) { return c.varies && c.role == role; });
+  };
+  const bool is_dated = std::ranges::any_of(columns, &Column::is_time);
+  if (const Sign* sign = sign_in_name(table.stem(0), is_dated)) {
+    Doubt doubt = doubt_from(*sign);
+    doubt.kind = Doubt::Kind::unclear;
+    return doubt;
+  }
+  if (std::ranges::count(columns, Column::Kind::weekday, &Column::kind) == std::ssize(columns)) return {};
+  std::vector<std::string> patterns = safe_patterns(table);
+  if (!patterns.empty()) return {Doubt::Kind::unclear, "have no clear position", "", std::move(patterns)};
+  if (!reading && std::ranges::count(columns, Role::part, &Column::role) > 0) {
+    return {Doubt::Kind::parts, "are each one part of a whole, not a checkpoint of a series"};
+  }
+  if (varies_as(Role::run)) {
+    return {Doubt::Kind::unclear, "have no clear position, and look like separate runs",
+            "prune inside each, as --recursive does"};
+  }
+  const bool are_labelled = varies_as(Role::identity) || varies_as(Role::setting);
+  return {Doubt::Kind::unclear, are_labelled ? "have no clear position: the word before the number tells runs or other things apart"
+                                             : "have no clear position"};
+}
+
+bool are_companions(const Found& one, const Found& other) {
+  const Series& a = one.series;
+  const Series& b = other.series;
+  if (a.scale != b.scale || one.layout != nullptr || other.layout != nullptr) return false;
+  const Halves first(a);
+  const Halves second(b);
+  const auto folder = [](std::string_view before) { return before.substr(0, before.rfind('/') + 1); };
+  if (folder(first.before) != folder(second.before)) return false;
+  // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind.
+  if (without_numbers(a.name) == without_numbers(b.name)) return false;
+  const std::size_t shared = shared_positions(a, b);
+  if (shared == 0 || 2 * shared < std::min(one.size(), other.size())) return false;
+  if (a.scale == Scale::date) {
+    // `DATE-shop.sql` and `DATE-wiki.sql` are two databases. Companions differ only in their endings.
+    const auto name = [](std::string_view after) { return after.substr(0, after.find('.')); };
+    return first.before == second.before && name(first.after) == name(second.after);
+  }
+  if (first.before == second.before) return true;
+  // Otherwise the steps must agree throughout, but for a last save that is half done.
+  const bool agree = shared + 1 >= std::max(one.size(), other.size());
+  return agree && (!first.after.empty() || !second.after.empty()) &&
+         (first.after == second.after || (names_state(a.name) && names_state(b.name)));
+}
+
+bool is_continued_by(const Found& one, const Found& other) {
+  const Series& a = one.series;
+  const Series& b = other.series;
+  if (a.scale != Scale::date || b.scale != Scale::date) return false;
+  const std::string blanked = without_numbers(a.name);
+  return blanked == without_numbers(b.name) && blanked.find("#.#") != blanked.npos &&
+         a.checkpoints.back().position < b.checkpoints.front().position;
+}
+
+std::string version_pattern(const Found& found) {
+  std::string pattern;
+  const std::string& name = found.series.name;
+  for (std::size_t at = 0; at < name.size();) {
+    const std::size_t end = std::min(name.find_first_not_of("0123456789.", at), name.size());
+    std::string_view run = std::string_view(name).substr(at, end - at);
+    while (run.ends_with('.')) run.remove_suffix(1);
+    const bool is_version = text::is_digit(name[at]) && run.find('.') != run.npos;
+    pattern += is_version ? '*' : name[at];
+    at += is_version ? run.size() : 1;
+  }
+  return pattern;
+}
+
+std::string joined_pattern(const std::vector<const Found*>& series) {
+  std::set<std::string_view> befores;
+  std::set<std::string_view> afters;
+  for (const Found* found : series) {
+    befores.insert(Halves(found->series).before);
+    afters.insert(Halves(found->series).after);
+  }
+  return any_of_these(befores) + std::string(placeholder(series.front()->series.scale)) + any_of_these(afters);
+}
+
+}  // namespace evenkeep::prune

@@ -1,0 +1,27 @@
+#pragma once
+
+// What to tell a user whose names cannot be pruned as they stand. A `--match` is offered only if
+// following it is safe.
+
+#include "names/found.hpp"
+#include "names/position_column.hpp"
+
+namespace evenkeep::prune {
+
+/// For a group with no `reading`, or one in which each name is a series of its own. The cause is
+/// empty if the names have no number at all.
+Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& reading);
+
+/// Whether two series are the files of the same checkpoints, such as dumps and their checksums.
+bool are_companions(const Found& one, const Found& other);
+
+/// Whether one series takes over where the other ends, under a name that differs in a version.
+bool is_continued_by(const Found& one, const Found& other);
+
+/// The series' pattern, with a star for each version such as 17.9.1.
+std::string version_pattern(const Found& found);
+
+/// One pattern that fits all these series' names.
+std::string joined_pattern(const std::vector<const Found*>& series);
+
+}  // namespace evenkeep::prune

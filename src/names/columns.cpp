@@ -1,0 +1,136 @@
+// Digits are a date only if their whole column is: one 20260301 among steps is a step.
+
+#include "names/columns.hpp"
+
+#include <map>
+#include <numeric>
+#include <set>
+
+namespace evenkeep::prune {
+namespace {
+
+/// A column of steps has no chance of passing for dates in so many rows.
+constexpr std::size_t rows_to_judge_by = 512;
+/// Dates have no common factor this large and even. Steps such as 102400 and 110208 do.
+constexpr std::uint64_t least_factor_of_steps = 32;
+/// Byte offsets, and counts of tokens, are multiples of a page or are round.
+constexpr std::uint64_t page = 4096;
+constexpr std::uint64_t round_count = 1'000'000;
+
+std::set<std::uint64_t> values_of(const Table& table, const Column& column) {
+  std::set<std::uint64_t> values;
+  for (const std::size_t row : table.sample()) {
+    values.insert(text::parse_number<std::uint64_t>(table.text(row, column)).value_or(1));
+  }
+  return values;
+}
+
+std::uint64_t common_factor(const std::set<std::uint64_t>& values) {
+  std::uint64_t factor = 0;
+  for (const std::uint64_t value : values) factor = std::gcd(factor, value);
+  return factor;
+}
+
+/// Where the longest date that starts at `at` ends, in any reading, or 0.
+std::size_t end_of_loose_date(std::string_view stem, std::size_t at) {
+  // With no day to confirm it, 2200_03 is a step and a rank.
+  constexpr int first_year = 1990;
+  constexpr int last_year = 2099;
+  std::size_t end = 0;
+  for (const Reading reading : all_readings) {
+    const auto date = date_at(stem, at, reading, Years::modern);
+    if (!date || !date->wall_time()) continue;
+    if (reading >= Reading::ym && (date->year < first_year || date->year > last_year)) continue;
+    end = std::max(end, date->end);
+  }
+  return end;
+}
+
+/// The last field of the dates that start in this column, or nothing if it holds none.
+std::optional<std::size_t> last_field_of_date(const Table& table, const Column& column) {
+  const Group& group = table.group();
+  std::size_t dates = 0;
+  std::size_t last = group.width - 1;
+  for (const std::size_t row : table.sample()) {
+    const std::size_t end = end_of_loose_date(table.stem(row), table.span(row, column).begin);
+    if (end == 0) continue;
+    ++dates;
+    while (last > column.first && group.field(row, last).begin >= end) --last;
+  }
+  const std::size_t digits = table.text(0, column).size();
+  // Eight digits are seldom a date by chance, so a mistyped one among them is forgiven.
+  const std::size_t rows = table.sample().size();
+  if (digits >= 8 ? 4 * dates < 3 * rows : dates < rows) return std::nullopt;
+  if (digits != 6 && digits != 8) return last;
+  const std::set<std::uint64_t> values = values_of(table, column);
+  const std::uint64_t factor = common_factor(values);
+  const bool are_steps = values.size() > 1 ? factor >= least_factor_of_steps && factor % 2 == 0
+                                           : digits == 6 && factor % 100 == 0;
+  return are_steps ? std::nullopt : std::optional(last);
+}
+
+bool holds_unix_times(const Table& table, const Column& column) {
+  const auto is_time = [&](std::size_t row) { return unix_time(table.text(row, column)).has_value(); };
+  const auto times = static_cast<std::size_t>(std::ranges::count_if(table.sample(), is_time));
+  if (2 * times < table.sample().size()) return false;
+  const std::set<std::uint64_t> values = values_of(table, column);
+  const bool is_dense = values.size() > 1 && *values.rbegin() - *values.begin() < values.size();
+  const bool in_seconds = table.text(0, column).size() == 10;
+  const std::uint64_t factor = common_factor(values);
+  return !is_dense && !(in_seconds && (factor % page == 0 || factor % round_count == 0));
+}
+
+void classify(const Table& table, Column& column) {
+  const Field::Kind kind = table.group().field(0, column.first).kind;
+  if (kind == Field::Kind::date) column.kind = Column::Kind::date;
+  if (kind == Field::Kind::weekday) column.kind = Column::Kind::weekday;
+  if (column.kind != Column::Kind::number) return;
+
+  column.role = role_of(table.stem(0), table.span(0, column));
+  // A split archive can go past .099, so any row may be the one that shows it.
+  for (const std::size_t row : table.sample()) {
+    if (column.last + 1 < table.group().width || table.group().tail > 0) break;
+    if (role_of(table.stem(row), table.span(row, column)) == Role::part) column.role = Role::part;
+  }
+  if (means_progress(column.role) && column.role != Role::state) return;
+  if (const auto last = last_field_of_date(table, column)) {
+    column.kind = Column::Kind::date;
+    column.last = *last;
+  } else if (!tells_apart(column.role) && holds_unix_times(table, column)) {
+    column.kind = Column::Kind::unix_time;
+  }
+  if (column.is_time()) column.role = Role::plain;
+}
+
+}  // namespace
+
+Table::Table(const Names& names, const Group& group)
+    : names_(&names), group_(&group), sample_(spread_sample(group.size(), rows_to_judge_by)) {
+  for (std::size_t first = 0; first < group.width; first = columns_.back().last + 1) {
+    Column column{first, first};
+    classify(*this, column);
+    column.varies = first_change(column) > 0;
+    columns_.push_back(column);
+  }
+}
+
+std::size_t Table::first_change(const Column& column) const {
+  const std::string_view first = text(0, column);
+  for (std::size_t row = 1; row < group_->size(); ++row) {
+    if (text(row, column) != first) return row;
+  }
+  return 0;
+}
+
+std::vector<double> possible_times(std::string_view text) {
+  std::vector<double> times;
+  const auto add = [&](const std::optional<DateText>& date) {
+    if (const auto time = date ? date->wall_time() : std::nullopt) times.push_back(*time);
+  };
+  add(whole_date(text));
+  for (const Reading reading : all_readings) add(date_at(text, 0, reading, Years::modern));
+  if (const auto seconds = unix_time(text)) times.push_back(*seconds);
+  return times;
+}
+
+}  // namespace evenkeep::prune

@@ -1,0 +1,181 @@
+#include "names/fields.hpp"
+
+namespace evenkeep::prune {
+namespace {
+
+using namespace text;
+
+/// No word of the vocabulary is longer.
+constexpr std::size_t longest_label = 16;
+
+bool counts_progress(Role role) { return role == Role::step || role == Role::amount; }
+
+/// In `run2.100`, `1.2.3` and `20260301.1` the dots only separate. In `t0.5` and `p_0.5` they do not.
+bool may_start_decimal(std::string_view name, std::size_t at) {
+  if (end_of_digits(name, at) - at == std::string_view("20260301").size()) return false;
+  const char before = char_at(name, at - 1);
+  if (!is_letter(before)) return before != '.' || !is_digit(char_at(name, at - 2));
+  const Role role = vocabulary().role_of(label_before(name, at));
+  return name.substr(at, 2) == "0." || role == Role::time || is_metric(role);
+}
+
+Field number_or_date_at(std::string_view name, std::size_t at, std::size_t earliest) {
+  const Span digits = Span::of(at, end_of_digits(name, at));
+  if (const auto date = evident_date_at(name, at, earliest)) {
+    return {Span::of(date->begin, date->end), Field::Kind::date};
+  }
+  const std::size_t end = end_of_decimal(name, at);
+  const bool is_dotted_list = char_at(name, end) == '.' && is_digit(char_at(name, end + 1));
+  if (end > digits.end && !is_dotted_list && may_start_decimal(name, at)) {
+    return {Span::of(at, end), Field::Kind::decimal};
+  }
+  return {digits, Field::Kind::integer};
+}
+
+bool is_piece_number(std::string_view name, Span field) {
+  const std::string after = lowered(name.substr(field.end, 4));
+  if (after == "-of-" || after == "_of_" || after == " of " ||
+      (after.starts_with("of") && is_digit(char_at(after, 2)))) {
+    return true;
+  }
+  // The endings of split archives: .001, .z01, .r00.
+  const std::string_view digits = field.in(name);
+  if (field.end != name.size() || end_of_digits(digits, 0) != digits.size()) return false;
+  const std::string before = lowered(name.substr(0, field.begin));
+  if (digits.size() == 2 && (before.ends_with(".z") || before.ends_with(".r"))) return true;
+  if (!before.ends_with('.')) return false;
+  return (digits.size() == 3 && digits.front() == '0') ||
+         vocabulary().split_archives.contains(label_before(name, field.begin));
+}
+
+/// As in `1000_steps`. In `7-step=100` the word belongs to the next number.
+std::string label_after(std::string_view name, std::size_t at) {
+  if (!is_letter(char_at(name, at))) ++at;
+  std::size_t end = at;
+  while (is_letter(char_at(name, end))) ++end;
+  if (end == at || is_digit(char_at(name, end)) || is_digit(char_at(name, end + 1))) return {};
+  return lowered(name.substr(at, end - at));
+}
+
+/// Digits and the letters a to f, at least as many as in the short form of a commit.
+bool is_hash(std::string_view token) {
+  constexpr std::size_t shortest = 7;
+  if (token.size() < shortest || token.find_first_not_of("0123456789abcdef") != token.npos) return false;
+  return std::ranges::any_of(token, is_letter);
+}
+
+std::size_t length_of_uuid(std::string_view text) {
+  constexpr std::string_view form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
+  const auto fits = [](char c, char wanted) { return wanted == 'x' ? is_alphanumeric(c) : c == '-'; };
+  return std::ranges::equal(text.substr(0, form.size()), form, fits) ? form.size() : 0;
+}
+
+}  // namespace
+
+std::size_t end_of_decimal(std::string_view name, std::size_t at) {
+  std::size_t end = end_of_digits(name, at);
+  if (char_at(name, end) == '.' && is_digit(char_at(name, end + 1))) {
+    end = end_of_digits(name, end + 1);
+  }
+  const char sign = char_at(name, end + 1);
+  if (lower(char_at(name, end)) == 'e' && (sign == '-' || sign == '+')) {
+    const std::size_t digits = end_of_digits(name, end + 2) - (end + 2);
+    if (digits >= 1 && digits <= 3) end += 2 + digits;
+  }
+  return end;
+}
+
+void split_fields(std::string_view name, std::vector<Field>& fields) {
+  fields.clear();
+  for (std::size_t at = 0; at < name.size();) {
+    const std::size_t start = at;
+    if (is_digit(name[at])) {
+      fields.push_back(number_or_date_at(name, at, fields.empty() ? 0 : fields.back().end));
+      at = fields.back().end;
+      continue;
+    }
+    while (is_letter(char_at(name, at))) ++at;
+    if (at == start) {
+      ++at;
+    } else if (weekday_named(name.substr(start, at - start))) {
+      fields.push_back({Span::of(start, at), Field::Kind::weekday});
+    }
+  }
+}
+
+std::string label_before(std::string_view name, std::size_t at) {
+  if (at > 0 && !is_letter(name[at - 1]) && name[at - 1] != '/') --at;
+  std::size_t begin = at;
+  while (begin > 0 && at - begin < longest_label && is_letter(name[begin - 1])) --begin;
+  return lowered(name.substr(begin, at - begin));
+}
+
+Role role_of(std::string_view name, Span field) {
+  if (is_piece_number(name, field)) return Role::part;
+  const Role role = vocabulary().role_of(label_before(name, field.begin));
+  // In `run.100.dat` and `job.100.dat` the word is just the name of the series.
+  const bool is_identity = role == Role::identity || role == Role::run;
+  if (is_identity && char_at(name, field.begin - 1) == '.') return Role::plain;
+  if (role != Role::plain && role != Role::setting) return role;
+  const std::string after = label_after(name, field.end);
+  const Role by_unit = vocabulary().role_of(after);
+  if (by_unit == Role::step || by_unit == Role::epoch) return by_unit;
+  if (counts_progress(by_unit) && is_letter(char_at(name, field.end))) return by_unit;
+  const bool has_unit = is_letter(char_at(name, field.end)) && vocabulary().units.contains(after);
+  return has_unit ? Role::setting : role;
+}
+
+bool has_word(std::string_view name, const Words& words) {
+  bool found = false;
+  for_each_word(name, [&](std::string_view word) { found = found || words.contains(lowered(word)); });
+  return found;
+}
+
+std::string_view ending_of(std::string_view name) {
+  while (true) {
+    const std::size_t dot = name.rfind('.');
+    if (dot == name.npos) return {};
+    const std::string_view ending = name.substr(dot + 1);
+    if (!vocabulary().compressed.contains(ending)) return ending;
+    name = name.substr(0, dot);
+  }
+}
+
+std::optional<int> weekday_in(std::string_view name) {
+  std::optional<int> weekday;
+  for_each_word(name, [&](std::string_view word) {
+    if (!weekday) weekday = weekday_named(word);
+  });
+  return weekday;
+}
+
+bool is_temporary(std::string_view name) {
+  const std::string text = lowered(name);
+  const std::string_view ending = std::string_view(text).substr(text.find_last_of(".-_") + 1);
+  return vocabulary().temporary_endings.contains(ending) || vocabulary().temporary_names.fit(text);
+}
+
+void append_blanked(std::string_view name, std::string& blanked) {
+  for (std::size_t at = 0; at < name.size();) {
+    std::size_t end = at;
+    while (is_alphanumeric(char_at(name, end))) ++end;
+    const std::string_view token = name.substr(at, end - at);
+    const std::size_t uuid = token.size() == 8 ? length_of_uuid(name.substr(at)) : 0;
+    if (token.empty()) {
+      blanked += name[end++];
+    } else if (uuid > 0 || is_hash(token)) {
+      blanked += '%';
+      end = std::max(end, at + uuid);
+    } else if (weekday_named(token)) {
+      blanked += '#';
+    } else {
+      for (std::size_t i = at; i < end; ++i) {
+        if (!is_digit(name[i])) blanked += name[i];
+        if (is_digit(name[i]) && !is_digit(char_at(name, i + 1))) blanked += '#';
+      }
+    }
+    at = end;
+  }
+}
+
+}  // namespace evenkeep::prune

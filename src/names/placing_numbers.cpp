@@ -1,0 +1,118 @@
+// Steps, and numbers with a dot. A dot may be a decimal point, or start a version, a copy or a part.
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "names/placing.hpp"
+#include "text/escape.hpp"
+
+namespace evenkeep::prune {
+namespace {
+
+struct Dotted {
+  Member member;
+  /// What follows the dot, as a whole number.
+  double after = 0;
+  /// Before the dot, as in `011.2`, and after it, as in `1.05`, which is no version.
+  bool is_padded = false;
+  bool has_leading_zero = false;
+};
+
+std::string with_placeholder(std::string pattern, std::string_view replacement) {
+  const std::size_t at = pattern.find(placeholder(Scale::steps));
+  if (at != pattern.npos) pattern.replace(at, placeholder(Scale::steps).size(), replacement);
+  return pattern;
+}
+
+/// As `5.0` to `5.3` and `6.0` to `6.3`. Tenths would go on to `.9`, and then to the next number.
+bool count_parts(const std::vector<Dotted>& dotted) {
+  std::map<double, std::set<double>> parts;
+  for (const Dotted& each : dotted) parts[std::floor(each.member.position.real)].insert(each.after);
+  if (parts.size() < 2) return dotted.front().is_padded && dotted.size() > 1;
+  const auto& [first, first_parts] = *parts.begin();
+  const double last_part = *first_parts.rbegin();
+  const auto count = static_cast<double>(first_parts.size());
+  const bool is_a_count = count > 1 && *first_parts.begin() <= 1 && last_part - *first_parts.begin() < count;
+  const bool are_tenths = last_part == 9 && std::next(parts.begin())->first == first + 1;
+  return is_a_count && (!are_tenths || dotted.front().is_padded);
+}
+
+std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, const Draft& draft,
+                                      const Names& names) {
+  const std::string& pattern = draft.found.series.name;
+  std::ranges::sort(dotted, {}, [](const Dotted& each) {
+    return std::pair(each.member.position.real, -each.after);
+  });
+  if (count_parts(dotted)) {
+    return Doubt{Doubt::Kind::unclear, "have no clear position: what follows the dot seems to count parts",
+                 "", {with_placeholder(pattern, "{step}.*")}};
+  }
+  if (std::ranges::any_of(dotted, &Dotted::has_leading_zero)) return std::nullopt;
+  const auto clash = std::ranges::adjacent_find(dotted, [](const Dotted& a, const Dotted& b) {
+    return std::floor(a.member.position.real) == std::floor(b.member.position.real) && a.after > b.after;
+  });
+  if (clash == dotted.end()) return std::nullopt;
+  return Doubt{Doubt::Kind::ambiguous,
+               fmt::format("have two orders: {} comes before {} as a decimal, but after it as a version",
+                           text::quoted(names[clash->member.entry]),
+                           text::quoted(names[(clash + 1)->member.entry])),
+               fmt::format("use --match with {{time}} for decimals, or with {{step}} for the part "
+                           "after the dot, starting from {}", text::shell_word(pattern))};
+}
+
+/// Where a double holds every whole number, and `retain` can tell it from the origin.
+bool is_in_range(double number) { return number == 0 || (number >= 0x1p-60 && number <= 0x1p53); }
+
+}  // namespace
+
+void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
+  Series& series = draft.found.series;
+  std::vector<Member> members;
+  std::vector<Dotted> dotted;
+  members.reserve(draft.entries.size());
+  for (const Entry entry : draft.entries) {
+    const std::string_view digits = scene.position_text(entry);
+    const auto step = text::parse_number<std::uint64_t>(digits);
+    const auto number = step ? static_cast<double>(*step) : text::parse_number<double>(digits);
+    if (step && series.scale == Scale::steps) {
+      members.push_back({Position::step(*step), entry});
+    } else if (!number || !is_in_range(*number)) {
+      detection.unplaced.push_back({entry, "its number is out of range"});
+    } else if (series.scale == Scale::decimal) {
+      members.push_back({{*number}, entry});
+    } else {
+      const std::string_view after = digits.substr(digits.find('.') + 1);
+      const bool is_padded = digits[0] == '0' && text::is_digit(digits[1]);
+      const bool has_leading_zero = after.size() > 1 && after[0] == '0';
+      const bool has_exponent = after.find_first_of("eE") != after.npos;
+      if (has_exponent || (has_leading_zero && *number < 1 && !is_padded)) draft.has_decimals = true;
+      dotted.push_back({{{*number}, entry}, text::parse_number<double>(after).value_or(0), is_padded, has_leading_zero});
+    }
+  }
+  // A few among whole steps are copies, such as `ckpt-100.1`.
+  if (!draft.has_decimals && 3 * dotted.size() < members.size()) {
+    for (const Dotted& each : dotted) {
+      detection.unplaced.push_back({each.member.entry, "the rest of its series has whole numbers"});
+    }
+    dotted.clear();
+  }
+  if (!dotted.empty()) {
+    if (auto doubt = draft.has_decimals ? std::nullopt : doubt_about_dots(dotted, draft, scene.names)) {
+      doubt->entries = std::move(draft.entries);
+      detection.doubts.push_back(std::move(*doubt));
+      return;
+    }
+    series.scale = Scale::decimal;
+    series.name = with_placeholder(series.name, placeholder(Scale::decimal));
+    for (Member& member : members) member.position.whole = 0;
+    for (const Dotted& each : dotted) members.push_back(each.member);
+  }
+  if (members.empty()) return;
+  assign_members(series, std::move(members));
+  detection.found.push_back(std::move(draft.found));
+}
+
+}  // namespace evenkeep::prune

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <evenkeep/plan.hpp>
+
+#include "names/found.hpp"
+
+namespace evenkeep::prune {
+
+/// For each name, whether a pin fits it or its position. Adds a warning for a pin that fits nothing.
+std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found, const std::vector<std::string>& pins);
+
+}  // namespace evenkeep::prune

@@ -1,0 +1,65 @@
+#pragma once
+
+// What the local store needs of the operating system. Linux's own calls are used in posix.cpp
+// alone, and not at all if EVENKEEP_POSIX_ONLY is defined.
+
+#include <sys/types.h>
+#include <unistd.h>
+
+#include <evenkeep/store.hpp>
+#include <string_view>
+#include <utility>
+
+namespace evenkeep::prune::posix {
+
+/// Owns a file descriptor, or -1.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(other.release()) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor() {
+    if (number_ >= 0) ::close(number_);
+  }
+
+  [[nodiscard]] int get() const { return number_; }
+  int release() { return std::exchange(number_, -1); }
+  explicit operator bool() const { return number_ >= 0; }
+
+ private:
+  int number_;
+};
+
+struct Inode {
+  Status status;
+  std::uint64_t device = 0;
+  uid_t owner = 0;
+  mode_t mode = 0;
+  /// Whether the system has said if this is a mount, so that `device` need not be asked.
+  bool knows_mounts = false;
+};
+
+/// An empty name means `folder` itself. Nothing on any failure, with the cause in `errno`.
+std::optional<Inode> inode_at(int folder, const char* name);
+
+/// Whether this process may remove other users' files from a sticky folder.
+bool overrides_owners();
+
+/// Only these two causes show that a path is absent.
+bool means_absent(int cause);
+
+/// `cannot VERB 'PATH': CAUSE`, of the kind that suits the cause.
+Error read_error(const std::string& path, int cause);
+Error change_error(std::string_view verb, const std::string& path, int cause);
+
+/// False on failure, with the cause in `errno`.
+bool read_all(int file, std::string& text);
+bool write_all(int file, std::string_view text);
+
+/// Delays Ctrl-C and the like in this thread, and for good in any thread that it starts meanwhile.
+[[nodiscard]] Guard pause_signals();
+
+}  // namespace evenkeep::prune::posix
