@@ -11,9 +11,27 @@ function(evenkeep_add_unit_test name)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 evenkeep_add_unit_test(unit-tests unit/cycle_test.cpp unit/feasibility_test.cpp unit/planner_test.cpp
-                       unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp)
+                       unit/policies_test.cpp unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp)
 # It replaces operator new, which would blind the sanitizers in the other tests.
 evenkeep_add_unit_test(allocation-test unit/allocation_test.cpp)
+
+file(GLOB prune_tests CONFIGURE_DEPENDS prune/*.cpp)
+add_executable(prune-tests ${prune_tests})
+target_include_directories(prune-tests PRIVATE ../src)
+target_link_libraries(prune-tests PRIVATE evenkeep::prune evenkeep_fmt GTest::gtest_main)
+add_test(NAME prune-tests COMMAND prune-tests)
+
+# The command as EVENKEEP_POSIX_ONLY builds it.
+add_library(evenkeep_posix_calls OBJECT ../src/store/posix.cpp)
+target_compile_definitions(evenkeep_posix_calls PRIVATE EVENKEEP_POSIX_ONLY)
+target_link_libraries(evenkeep_posix_calls PRIVATE evenkeep_text)
+add_executable(evenkeep-posix)
+target_link_libraries(evenkeep-posix PRIVATE evenkeep_posix_calls evenkeep_cli evenkeep_report)
+set_target_properties(evenkeep-posix PROPERTIES OUTPUT_NAME evenkeep
+                      RUNTIME_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/posix")
+add_test(NAME posix COMMAND "${EVENKEEP_PYTEST}" -q -p no:cacheprovider cli/test_safety.py cli/test_storage.py
+         WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+set_tests_properties(posix PROPERTIES ENVIRONMENT "EVENKEEP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/posix")
 
 file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
 if(NOT EVENKEEP_MPI)
@@ -21,7 +39,7 @@ if(NOT EVENKEEP_MPI)
 endif()
 # These spend their time in programs that the sanitizers do not see, so once is enough.
 if(EVENKEEP_FUZZERS)
-  list(FILTER suites EXCLUDE REGEX test_backup_tools)
+  list(FILTER suites EXCLUDE REGEX "test_backup_tools|test_remote")
 else()
   list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
 endif()

@@ -55,7 +55,8 @@ enum class Hold : std::uint8_t {
   companion,      ///< One that stays needs it.
   settles_dates,  ///< Without it, the dates of the others could be read in two ways.
   // These are not counted at all.
-  unfinished,  ///< Half written, or broken.
+  unfinished,  ///< A marker or a tracker shows it half written.
+  broken,      ///< It is much less than its neighbours. Its name is `unfinished` too.
   link,        ///< It is itself a link.
   dead_clock,  ///< Dated by a clock that was reset.
 };
@@ -102,7 +103,7 @@ struct Checkpoint {
 
   [[nodiscard]] bool stays() const { return is_kept(reason); }
   /// Whether it can be resumed from, as far as can be seen.
-  [[nodiscard]] bool is_whole() const { return hold != Hold::unfinished; }
+  [[nodiscard]] bool is_whole() const { return hold != Hold::unfinished && hold != Hold::broken; }
   /// One word, from `Reason` or `Hold`.
   [[nodiscard]] std::string_view why() const {
     return reason == Reason::pinned && hold != Hold::none ? to_string(hold) : to_string(reason);

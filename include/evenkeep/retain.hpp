@@ -86,6 +86,7 @@ struct BasicRetention {
   /// this far before it. Nothing for `keep == 1` without an origin, which promises nothing, or
   /// for `keep == 0`. It is `largest_gap` where `max_size` has left a wider gap, or where the
   /// positions have a wider hole, as going back leaves, and the policy has no `furthest`.
+  /// Without that, `keep` or more positions at one stride are taken for all that were ever saved.
   std::optional<double> bound;
   /// The longest distance between kept neighbours. It exceeds `bound` where no checkpoints were
   /// taken, or where another policy has thinned them.

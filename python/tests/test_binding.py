@@ -1,10 +1,16 @@
 """The installed package."""
 
 import doctest
+import gc
 import json
+import pickle
+import signal
 import subprocess
 import sys
+import weakref
+from datetime import datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import evenkeep
 import pytest
@@ -97,7 +103,7 @@ def test_rewind_survives_a_step_that_raises():
 
 
 def test_prune_deletes_only_when_told(tmp_path):
-    make(tmp_path, "notes", *(f"caf\udce9-{step}/" for step in range(1, 31)))
+    make(tmp_path, "notes", *(f"caf\udce9-step-{step}/" for step in range(1, 31)))
     plan = evenkeep.prune(tmp_path, keep=4)
     assert len(listing(tmp_path)) == 31 and len(plan.removed) == 26 and not plan.applied
     assert [each.position for each in plan.kept] == evenkeep.retain(range(1, 31), keep=4)
@@ -123,3 +129,87 @@ def test_the_manuals_examples(page, tmp_path, monkeypatch):
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted > 0 and failed == 0
+
+
+def test_retain_keeps_a_declared_origin():
+    assert evenkeep.retain(range(1000, 5001, 100), 4, origin=1000)[0] == 1000
+
+
+def test_retain_takes_times_and_keys():
+    times = [datetime(2026, 1, 1) + timedelta(day) for day in range(100)]
+    kept = evenkeep.retain(times, 5)
+    assert len(kept) == 5 and (kept[0], kept[-1]) == (times[0], times[-1])
+    records = [{"at": time} for time in reversed(times)]
+    assert [each["at"] for each in evenkeep.retain(records, 5, key=lambda r: r["at"])] == kept
+    days = [time.date() for time in times]
+    assert evenkeep.retain(days, max_age=timedelta(2)) == days[-3:]
+    assert len(evenkeep.retain(days, taper=6)) == 8
+    assert len(evenkeep.retain(days, 9, max_size="3K", size=lambda day: 1024)) == 3
+
+
+def test_a_planner_survives_pickle_and_json():
+    planner = evenkeep.Planner(evenkeep.Schedule.doubling(6), least_interval=3)
+    for step in range(1, 1001):
+        planner.offer(step)
+    planner.branch(700)
+    copy = pickle.loads(pickle.dumps(planner))
+    resumed = evenkeep.Planner(planner.schedule, 3)
+    resumed.resume(json.loads(json.dumps(planner.checkpoints())), planner.furthest)
+    for each in (copy, resumed):
+        assert (each.checkpoints(), each.furthest) == (planner.checkpoints(), 1000)
+        assert each.next_due == planner.next_due
+
+
+def test_a_proposed_slot_keeps_its_checkpoint_until_the_commit():
+    planner = evenkeep.Planner(1)
+    planner.offer(1)
+    assert planner.propose(50) == 0 and planner.checkpoints() == {0: 1}
+    assert planner.commit(50) == 0 and planner.checkpoints() == {0: 50}
+
+
+def test_an_object_that_owns_its_rewind_is_collected():
+    class Game:
+        def __init__(self):
+            self.run = evenkeep.Rewind(0, 8, self.step)
+
+        def step(self, state):
+            return state + 1
+
+    game = weakref.ref(Game())
+    gc.collect()
+    assert game() is None
+
+
+def test_prune_takes_the_types_that_people_have(tmp_path):
+    make(tmp_path / "steps", *(f"a[1]-step-{step}00" for step in range(1, 6)))
+    for pins in (tmp_path / "steps/a[1]-step-100", [100], 100):
+        kept = evenkeep.prune(tmp_path / "steps", 1, pins=pins).kept
+        assert [each.position for each in kept] == [100, 500]
+    make(tmp_path / "dates", "03-04-2026", "04-03-2026")
+    [kept] = evenkeep.prune(tmp_path / "dates", 1, date_order="dmy", tz=ZoneInfo("Asia/Tokyo")).kept
+    assert kept.position == datetime(2026, 4, 3, tzinfo=ZoneInfo("Asia/Tokyo")).timestamp()
+    assert len(evenkeep.prune(tmp_path / "dates", date_order="dmy", max_age=timedelta(9)).kept) == 1
+
+
+def test_rollback_moves_only_when_told(tmp_path):
+    make(tmp_path, "step-1/", "step-2/", "step-3/")
+    assert evenkeep.rollback(tmp_path, 2).path == tmp_path / "step-2"
+    assert len(listing(tmp_path)) == 3
+    assert evenkeep.rollback(tmp_path, 2, apply=True).abandoned == (tmp_path / "abandoned/step-3",)
+    assert listing(tmp_path) == {"step-1", "step-2", "abandoned"}
+
+
+def test_the_wait_for_a_lock_is_announced_and_can_be_interrupted(tmp_path):
+    make(tmp_path, "step-1", "step-2")
+    (tmp_path / ".evenkeep-lock").write_text("4711 another-node\n")
+    script = f"import evenkeep; evenkeep.prune({str(tmp_path)!r}, 1, apply=True)"
+    command = ["env", "--default-signal=INT", sys.executable, "-c", script]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as pruner:
+        assert b"another-node" in pruner.stderr.readline()
+        pruner.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in pruner.communicate(timeout=30)[1]
+    assert len(listing(tmp_path)) == 3
+
+
+def test_the_module_runs_the_command():
+    assert "prune" in subprocess.check_output([sys.executable, "-m", "evenkeep", "--help"], text=True)

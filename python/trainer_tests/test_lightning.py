@@ -1,10 +1,13 @@
+import os
 import re
 
+import fsspec
 import pytest
 import torch
 from evenkeep.lightning import EvenKeepCheckpoint
 from lightning.pytorch import Callback, LightningModule, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
+from lightning.pytorch.plugins.io import AsyncCheckpointIO
 
 BEST = 30
 
@@ -27,10 +30,10 @@ def files_in(folder):
     return dict(sorted((int(re.search(r"step=(\d+)", path.name)[1]), path) for path in paths))
 
 
-def fit(steps, callbacks, resume=None):
+def fit(steps, callbacks, resume=None, model=None, **options):
     quiet = {"logger": False, "enable_progress_bar": False, "enable_model_summary": False}
-    trainer = Trainer(max_steps=steps, accelerator="cpu", callbacks=callbacks, **quiet)
-    trainer.fit(Model(), torch.utils.data.DataLoader(torch.randn(10, 4)), ckpt_path=resume)
+    trainer = Trainer(max_steps=steps, accelerator="cpu", callbacks=callbacks, **quiet | options)
+    trainer.fit(model or Model(), torch.utils.data.DataLoader(torch.randn(10, 4)), ckpt_path=resume)
 
 
 @pytest.mark.parametrize(
@@ -73,5 +76,69 @@ def test_the_command_on_its_folder(tmp_path, command):
     name = "{epoch}-{step}-{score:.2f}"
     fit(200, [ModelCheckpoint(tmp_path, name, save_top_k=-1, save_last=True)])
     kept = command(tmp_path, 4)
-    assert list(files_in(tmp_path)) == list(kept) and len(kept) == 4 and kept[200] == "newest"
+    assert list(files_in(tmp_path)) == list(kept) and len(kept) == 5
+    assert (kept[BEST], kept[200]) == ("best", "newest")
     assert (tmp_path / "last.ckpt").exists()
+
+
+class TwoBests(Model):
+    def training_step(self, batch):
+        step = self.global_step + 1
+        self.log("score", {BEST: 1.0, 250: 0.0}.get(step, 2.0 + step))
+        return self.layer(batch).square().mean()
+
+
+@pytest.mark.parametrize("on_rollback", ["set_aside", "delete", "leave"])
+def test_a_resume_from_an_old_checkpoint(tmp_path, caplog, on_rollback):
+    def callback(every):
+        options = {"monitor": "score", "save_last": True, "on_rollback": on_rollback}
+        return EvenKeepCheckpoint(5, dirpath=tmp_path, every_n_train_steps=every, **options)
+
+    fit(500, [callback(10)], model=TwoBests())
+    step, path = next(each for each in files_in(tmp_path).items() if each[0] > BEST)
+    resumed = callback(10)
+    fit(step + 100, [resumed], resume=path, model=TwoBests())
+    assert f"step={BEST}." in resumed.best_model_path and os.path.exists(resumed.best_model_path)
+    assert list(tmp_path.rglob("*step=250.ckpt")) and len(caplog.get_records("call")) < 9
+    if on_rollback == "leave":
+        assert 500 in files_in(tmp_path)
+        return
+    assert max(files_in(tmp_path)) == step + 100 and len(files_in(tmp_path)) <= 6
+    assert torch.load(tmp_path / "last.ckpt")["global_step"] == step + 100
+    assert (500 in files_in(tmp_path / "abandoned")) == (on_rollback == "set_aside")
+    assert not list(tmp_path.glob("*-v1.ckpt"))
+
+
+@pytest.mark.parametrize("ours_first", [False, True])
+def test_another_callbacks_files_stay(tmp_path, ours_first):
+    other = ModelCheckpoint(tmp_path, monitor="score", save_top_k=2)
+    callbacks = [other, EvenKeepCheckpoint(3, dirpath=tmp_path)]
+    fit(300, callbacks[::-1] if ours_first else callbacks)
+    assert all(map(os.path.exists, other.best_k_models)) and len(os.listdir(tmp_path)) == 5
+
+
+def test_it_takes_over_from_a_plain_model_checkpoint(tmp_path):
+    options = {"dirpath": tmp_path, "monitor": "score", "save_last": True}
+    fit(100, [ModelCheckpoint(**options)])
+    ours = EvenKeepCheckpoint(3, **options)
+    fit(300, [ours], resume=tmp_path / "last.ckpt")
+    assert BEST in files_in(tmp_path) and ours.state_key.startswith("EvenKeepCheckpoint")
+    assert torch.load(tmp_path / "last.ckpt")["global_step"] == 300
+
+
+def test_a_new_folder_at_each_resume_gets_a_warning(tmp_path, caplog):
+    fit(20, [EvenKeepCheckpoint()], logger=True, default_root_dir=tmp_path)
+    [*_, last] = sorted(tmp_path.rglob("*.ckpt"))
+    fit(40, [EvenKeepCheckpoint()], resume=last, logger=True, default_root_dir=tmp_path)
+    assert "dirpath=" in caplog.text
+
+
+def test_saves_in_the_background_get_no_warning(tmp_path, caplog):
+    fit(200, [EvenKeepCheckpoint(3, keep_last=2, dirpath=tmp_path)], plugins=AsyncCheckpointIO())
+    assert "evenkeep" not in caplog.text
+    assert list(files_in(tmp_path))[-2:] == [190, 200] and len(files_in(tmp_path)) <= 4
+
+
+def test_a_url_as_dirpath():
+    fit(200, [EvenKeepCheckpoint(0, taper=3, dirpath="memory://lightning", save_last=True)])
+    assert len(fsspec.filesystem("memory").ls("lightning")) == 5

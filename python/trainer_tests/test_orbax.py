@@ -1,3 +1,4 @@
+import evenkeep
 import jax
 import numpy as np
 import orbax.checkpoint as ocp
@@ -11,7 +12,7 @@ def descend(weights):
 
 
 def steps_in(folder):
-    return sorted(int(path.name.removeprefix("model_")) for path in folder.iterdir())
+    return sorted(int(path.name.removeprefix("model_")) for path in folder.glob("*[0-9]"))
 
 
 def train(folder, steps, after_save=lambda step, weights: None, **options):
@@ -52,3 +53,42 @@ def test_the_command_on_its_folder(tmp_path, command, prefix):
     assert steps_in(tmp_path) == list(kept) and len(kept) == 4
     train(tmp_path, 210, step_prefix=prefix)
     assert steps_in(tmp_path) == [*kept, 210]
+
+
+def save(manager, step, **options):
+    manager.save(step, args=ocp.args.StandardSave({"weights": np.ones(4)}), **options)
+    manager.wait_until_finished()
+
+
+def manager_of(folder, policy, **options):
+    return ocp.CheckpointManager(folder, options=ocp.CheckpointManagerOptions(preservation_policy=policy, **options))
+
+
+@pytest.mark.parametrize("way", ["rollback", "set_aside", "delete", "leave"])
+def test_a_new_line_after_going_back(tmp_path, way):
+    train(tmp_path, 300, preservation_policy=EvenlySpread(4))
+    first, *later = steps_in(tmp_path)
+    options = {} if way == "rollback" else {"on_rollback": way, "directory": tmp_path}
+    with manager_of(tmp_path, EvenlySpread(4, **options)) as manager:
+        if way == "rollback":
+            assert evenkeep.orbax.rollback(manager, first + 5) == first
+        for step in range(first + 5, 290, 10):
+            save(manager, step, force=way != "rollback")
+    line = [step for step in steps_in(tmp_path) if step not in later]
+    assert len(line) == 4 and line[-1] == 285
+    assert (300 in steps_in(tmp_path)) == (way == "leave")
+    assert steps_in(tmp_path / "abandoned") == (later if way in ("rollback", "set_aside") else [])
+
+
+def test_a_cap_on_size(tmp_path):
+    train(tmp_path, 10)
+    each = evenkeep.prune(tmp_path, 1).kept[0].bytes
+    train(tmp_path, 200, preservation_policy=EvenlySpread(8, max_size=3 * each, directory=tmp_path))
+    assert len(steps_in(tmp_path)) == 3
+
+
+def test_prune_says_that_it_cannot_tell_the_best(tmp_path):
+    with manager_of(tmp_path, None, best_fn=lambda metrics: metrics["loss"]) as manager:
+        for step in (10, 20, 30):
+            save(manager, step, metrics={"loss": step})
+    assert "cannot tell the best" in evenkeep.prune(tmp_path, 1).warnings[0]

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import evenkeep
 import pytest
@@ -83,6 +84,39 @@ def test_the_command_on_its_folder(tmp_path, command):
     assert steps_in(tmp_path) == list(kept) and len(kept) == 4
     make_trainer(tmp_path, 210).train(resume_from_checkpoint=True)
     assert steps_in(tmp_path) == [*kept, 210]
+
+
+@pytest.mark.parametrize("every", [10, 15])
+def test_a_resume_from_an_old_checkpoint(tmp_path, caplog, every):
+    make_trainer(tmp_path, 500, [EvenKeepCallback(keep=5)]).train()
+    before = steps_in(tmp_path)
+    resumed = make_trainer(tmp_path, 480, [EvenKeepCallback(keep=5)])
+    resumed.args.save_steps = resumed.args.eval_steps = every
+    resumed.train(resume_from_checkpoint=str(tmp_path / f"checkpoint-{before[1]}"))
+    assert steps_in(tmp_path / "abandoned") == before[2:]
+    assert steps_in(tmp_path)[-1] == 480 and len(steps_in(tmp_path)) == 6
+    assert resumed.state.best_model_checkpoint == str(tmp_path / f"checkpoint-{BEST}")
+    assert caplog.text.count("evenkeep:") == 1
+
+
+def test_nothing_goes_during_an_upload_and_nothing_of_ours_is_uploaded(tmp_path):
+    trainer = make_trainer(tmp_path, 100, [EvenKeepCallback(keep=1)])
+    trainer.args.push_to_hub = True
+    trainer.push_in_progress = None
+    counts = []
+
+    def push(folder):
+        """Stands in for the Hub. The uploads from step 50 on last until they are waited for."""
+        counts.append(len(steps_in(tmp_path)))
+        done = [trainer.state.global_step < 50]
+        trainer.push_in_progress = SimpleNamespace(
+            is_done=lambda: done[-1], wait_until_done=lambda: done.append(True)
+        )
+
+    trainer._push_from_checkpoint = push
+    trainer.train()
+    assert counts[4:] == [3, 4, 5, 6, 7, 8] and steps_in(tmp_path) == [BEST, 100]
+    assert (tmp_path / ".gitignore").read_text().split() == ["/abandoned/", ".evenkeep-*"]
 
 
 if __name__ == "__main__":

@@ -131,7 +131,8 @@ bool PlanAudit::hold_settling_date() {
     const DateChoice choice = settle_dates(loose_dates(subject_.scene, staying), DateOrder::unknown);
     return choice.kind == wanted.kind && choice.reading == wanted.reading;
   };
-  if (is_settled()) return false;
+  // One name alone has no order to settle. The next is read by the files' times, or asked about.
+  if (staying.size() < 2 || is_settled()) return false;
   std::vector<Checkpoint*> going;
   for (auto each = series.checkpoints.rbegin(); each != series.checkpoints.rend(); ++each) {
     if (!each->stays() && going.size() < most_dates_to_try) going.push_back(&*each);
@@ -154,7 +155,7 @@ bool PlanAudit::hold_settling_date() {
   return has_held;
 }
 
-bool PlanAudit::hold_what_is_needed() { return hold_bests() || hold_settling_date(); }
+bool PlanAudit::hold_what_is_needed() { return hold_bests() || hold_precedents(subject_) || hold_settling_date(); }
 
 void PlanAudit::require_sound() const {
   const Checkpoint* highest = highest_counted(subject_.series);

@@ -40,6 +40,10 @@ class PlanAudit {
 /// was written last of all.
 std::vector<Checkpoint*> hold_last_written(const Subject& subject);
 
+/// Holds the last whole checkpoint before a broken one, if the next run could not tell without it
+/// that it is broken. Returns whether it held any.
+bool hold_precedents(const Subject& subject);
+
 // The checks that `examine` runs, in its order.
 
 /// together.cpp: joins steps such as 499 and 500, of which a restart needs both.

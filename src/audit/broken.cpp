@@ -3,6 +3,8 @@
 // lasting change, which is accepted, so that pruning never stops for good. The last of the old kind
 // then stays, in case it was not.
 
+#include <numeric>
+
 #include "audit/audit.hpp"
 #include "audit/profile.hpp"
 
@@ -11,6 +13,8 @@ namespace {
 
 /// More lesser saves than this at the end, if they are no stubs, are a change in what is saved.
 constexpr std::size_t longest_accident = 3;
+/// So are two or three that span this many of the shortest waits. Fewer can be a long weekend.
+constexpr double waits_of_a_lasting_change = 10;
 /// How far ahead to look for the old kind.
 constexpr std::size_t longest_outage = 100;
 
@@ -18,12 +22,16 @@ class BrokenSaves {
  public:
   BrokenSaves(const Subject& subject, bool atomic_saves) : subject_(subject), atomic_saves_(atomic_saves), profiler_(subject) {
     if (!profiler_.shows_anything()) return;
+    std::uint64_t stride = 0;
     for (Checkpoint& checkpoint : subject.series.checkpoints) {
       if (!is_counted(checkpoint.hold) || checkpoint.hold == Hold::initial) continue;
       if (!saves_.empty()) shortest_wait_ = std::min(shortest_wait_, checkpoint.position.real - position(saves_.size() - 1));
       saves_.push_back(&checkpoint);
       profiles_.push_back(profiler_.of(checkpoint));
+      stride = std::gcd(stride, checkpoint.position.whole);
     }
+    // Pruning leaves no short waits, but it leaves the stride.
+    if (stride > 1) shortest_wait_ = static_cast<double>(stride);
   }
 
   void hold() {
@@ -61,7 +69,7 @@ class BrokenSaves {
     last_whole_ = i;
   }
   void hold_as_broken(std::size_t from, std::size_t to) {
-    for (std::size_t i = from; i < to; ++i) saves_[i]->keep_for(Hold::unfinished);
+    for (std::size_t i = from; i < to; ++i) saves_[i]->keep_for(Hold::broken);
   }
 
   [[nodiscard]] bool is_being_written(std::size_t from) const {
@@ -112,7 +120,7 @@ class BrokenSaves {
     }
     // Pruning thins out the new kind too, so its length counts as well as its number.
     const double length = position(last_lesser) - position(from);
-    const bool lasts = lesser > longest_accident || length >= longest_accident * shortest_wait_;
+    const bool lasts = lesser > longest_accident || length >= waits_of_a_lasting_change * shortest_wait_;
     if (!has_recovered && !lasts) {
       hold_as_broken(from, end);
       return end;
@@ -149,6 +157,29 @@ class BrokenSaves {
 };
 
 }  // namespace
+
+bool hold_precedents(const Subject& subject) {
+  std::vector<Checkpoint>& all = subject.series.checkpoints;
+  if (std::ranges::count(all, Hold::broken, &Checkpoint::hold) == 0) return false;
+  Profiler profiler(subject);
+  const auto shows = [&](const Checkpoint* whole, const Profile& broken) {
+    return whole != nullptr && Precedent(profiler.of(*whole)).shortfall_of(broken) >= Shortfall::much;
+  };
+  Checkpoint* last = nullptr;
+  const Checkpoint* last_staying = nullptr;
+  bool has_held = false;
+  for (Checkpoint& checkpoint : all) {
+    if (is_counted(checkpoint.hold)) last = &checkpoint;
+    if (is_counted(checkpoint.hold) && checkpoint.stays()) last_staying = &checkpoint;
+    if (checkpoint.hold != Hold::broken || last == last_staying) continue;
+    const Profile broken = profiler.of(checkpoint);
+    if (shows(last_staying, broken) || !shows(last, broken)) continue;
+    last->keep_for(Hold::last_of_kind);
+    last_staying = last;
+    has_held = true;
+  }
+  return has_held;
+}
 
 void hold_broken(const Subject& subject, bool atomic_saves) { BrokenSaves(subject, atomic_saves).hold(); }
 

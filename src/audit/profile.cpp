@@ -42,6 +42,24 @@ Shortfall shortfall_in_size(std::uint64_t size, const std::vector<std::uint64_t>
   return before.size() > 2 && size < last - last / 20 ? Shortfall::much : Shortfall::slight;
 }
 
+/// `before` has the same part of the last whole checkpoints. Only a large part's size counts, since
+/// logs and settings grow and shrink.
+Shortfall shortfall_in_part(const Part& actual, const std::vector<Part>& before, bool is_large) {
+  const Part& last = before.back();
+  const bool has_fixed_count = 2 * std::ranges::count(before, last.count, &Part::count) > std::ssize(before);
+  const std::uint32_t fewest = has_fixed_count ? last.count : (std::ranges::min(before, {}, &Part::count).count + 1) / 2;
+  if (actual.count < fewest) return Shortfall::much;
+  const std::uint64_t smallest = std::ranges::min(before, {}, &Part::least).least;
+  if (!is_large) return actual.size == 0 && smallest > 0 ? Shortfall::slight : Shortfall::none;
+  // Ranks write shards of much the same size, and one that is cut short hardly shows in their sum.
+  const bool are_shards = actual.count == last.count && 2 * smallest * last.count >= last.size;
+  if (are_shards && 2 * actual.least < smallest) return Shortfall::much;
+  std::vector<std::uint64_t> sizes;
+  sizes.reserve(before.size());
+  for (const Part& part : before) sizes.push_back(part.size);
+  return shortfall_in_size(actual.size, sizes);
+}
+
 bool is_stub(const Profile& profile, const Profile& whole) {
   const auto is_file = [](const Part& part) { return !part.path.ends_with('/'); };
   if (whole.size == 0) {
@@ -115,7 +133,7 @@ Profile Profiler::of(const Checkpoint& checkpoint) {
     const bool is_key = scene.stem(entry).size() + 1 < scene.names[entry].size();
     // No path inside starts with a slash.
     if (has_pieces_ && !is_key) {
-      profile.parts.push_back({*paths_.insert('/' + kind_of(subject_, entry)).first, 1, measure.size});
+      profile.parts.push_back({*paths_.insert('/' + kind_of(subject_, entry)).first, 1, measure.size, measure.size});
     }
     scene.for_each_part(entry, scene.stem(entry).size(), [&](Part part) {
       if (is_key) part.path = *paths_.emplace(part.path).first;
@@ -142,28 +160,20 @@ Shortfall Precedent::shortfall_in_parts(const Profile& profile) const {
     return 2 * files_in(profile) < files_in(last) ? Shortfall::much : Shortfall::none;
   }
   Shortfall worst = Shortfall::none;
-  std::vector<std::uint64_t> counts;
-  std::vector<std::uint64_t> sizes;
+  std::vector<Part> before;
   for (const Part& expected : last.parts) {
-    counts.clear();
-    sizes.clear();
+    before.clear();
     for (const Profile* whole : recent_) {
       const Part part = part_of(*whole, expected.path);
-      if (part.count == 0) continue;
-      counts.push_back(part.count);
-      sizes.push_back(part.size);
+      if (part.count > 0) before.push_back(part);
     }
     const Part actual = part_of(profile, expected.path);
-    const bool is_usual = 2 * counts.size() > recent_.size();
-    // One that has only just appeared may be an extra, or may be what the earlier ones lacked.
-    if (!is_usual && actual.count == 0 && 2 * counts.size() == recent_.size()) worst = std::max(worst, Shortfall::slight);
-    if (!is_usual) continue;
-    const auto with_last_count = static_cast<std::size_t>(std::ranges::count(counts, expected.count));
-    const std::uint64_t least = 2 * with_last_count > counts.size() ? expected.count : (std::ranges::min(counts) + 1) / 2;
-    if (actual.count < least) return Shortfall::much;
-    const bool is_large = expected.size > last.size / 10;
-    if (is_large) worst = std::max(worst, shortfall_in_size(actual.size, sizes));
-    if (actual.size == 0 && std::ranges::min(sizes) > 0) worst = std::max(worst, Shortfall::slight);
+    if (2 * before.size() > recent_.size()) {
+      worst = std::max(worst, shortfall_in_part(actual, before, expected.size > last.size / 10));
+    } else if (2 * before.size() == recent_.size() && actual.count == 0 && expected.size > 0) {
+      // It has only just appeared. It may be an extra, or what the earlier ones lacked.
+      worst = std::max(worst, Shortfall::slight);
+    }
   }
   return worst;
 }

@@ -47,17 +47,17 @@ struct OtherNumbers {
   std::string identities;
   std::string plain;
 
-  void add(std::string_view text, bool precedes_a_date) {
+  void add(std::string_view text, bool is_head, bool is_dated) {
     std::vector<Field> fields;
     split_fields(text, fields);
     for (const Field& field : fields) {
       const Role role = role_of(text, field);
-      const bool is_version = text::char_at(text, field.begin - 1) == '.' || text::char_at(text, field.end) == '.' ||
-                              label_before(text, field.begin) == "v";
-      if (field.kind != Field::Kind::integer) continue;
-      if (tells_apart(role) || (role == Role::plain && precedes_a_date && !is_version)) {
+      const bool is_version = text::char_at(text, field.begin - 1) == '.' || text::char_at(text, field.end) == '.';
+      // After the position, `-v1` marks a copy.
+      if (field.kind != Field::Kind::integer || (!is_head && label_before(text, field.begin) == "v")) continue;
+      if (tells_apart(role) || (role == Role::plain && is_head && is_dated && !is_version)) {
         identities.append(field.in(text)) += ' ';
-      } else if (role == Role::plain && label_before(text, field.begin) != "v") {
+      } else if (role == Role::plain) {
         plain.append(field.in(text)) += ' ';
       }
     }
@@ -120,8 +120,9 @@ void hold_newest_of_each_kind(const Subject& subject) {
   subject.for_each_entry([&](Checkpoint& checkpoint, Entry entry) {
     if (!is_counted(checkpoint.hold)) return;
     OtherNumbers numbers;
-    numbers.add(subject.head(entry), subject.series.scale == Scale::date);
-    numbers.add(subject.tail(entry), false);
+    const bool is_dated = subject.series.scale == Scale::date;
+    numbers.add(subject.head(entry), true, is_dated);
+    numbers.add(subject.tail(entry), false, is_dated);
     // In a listing, each folder has its own series.
     const std::string_view folder = subject.folder == nullptr ? text::parent_of(subject.scene.stem(entry)) : "";
     std::string start(folder);

@@ -125,7 +125,7 @@ Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& r
             "prune inside each, as --recursive does"};
   }
   const bool are_labelled = varies_as(Role::identity) || varies_as(Role::setting);
-  return {Doubt::Kind::unclear, are_labelled ? "have no clear position: the word before the number tells runs or other things apart"
+  return {Doubt::Kind::unclear, are_labelled ? "have no clear position: the word before the number tells runs, versions or other things apart"
                                              : "have no clear position"};
 }
 

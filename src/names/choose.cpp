@@ -178,6 +178,8 @@ class Chooser {
     const bool has_first_save = std::ranges::any_of(found_, is_saved);
     if (has_first_save) std::erase_if(found_, std::not_fn(is_saved));
     if (doubts_.empty() || (has_first_save && std::ranges::all_of(doubts_, is_side_output))) return;
+    const auto alike = std::ranges::count_if(doubts_, [](const Doubt& each) { return each.found && each.sign == nullptr; });
+    if (alike > 1 && doubts_.front().sign == nullptr) doubts_.front().cause += ", and there may be several series";
     const Error refused = refusal_for(doubts_.front());
     found_.clear();
     if (!tolerate_first_doubt()) throw Error(refused);

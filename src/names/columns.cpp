@@ -31,6 +31,20 @@ std::uint64_t common_factor(const std::set<std::uint64_t>& values) {
   return factor;
 }
 
+/// Whether numbers that could all be dates have a stride that dates would not.
+bool are_steps(const std::set<std::uint64_t>& values, std::size_t digits) {
+  constexpr std::size_t beyond_chance = 4;
+  constexpr std::uint64_t last_four = 10'000;
+  const std::uint64_t factor = common_factor(values);
+  if (values.size() == 1) return digits == 6 && factor % 100 == 0;
+  if (factor % 100 == 0) return true;
+  // The days of one month, written first, differ by multiples of 10,000, and so of 16.
+  const auto ends_alike = [&](std::uint64_t value) { return value % last_four == *values.begin() % last_four; };
+  if (std::ranges::all_of(values, ends_alike)) return false;
+  const std::uint64_t least = values.size() < beyond_chance ? 16 * least_factor_of_steps : least_factor_of_steps;
+  return factor >= least && factor % 2 == 0;
+}
+
 /// Where the longest date that starts at `at` ends, in any reading, or 0.
 std::size_t end_of_loose_date(std::string_view stem, std::size_t at) {
   // With no day to confirm it, 2200_03 is a step and a rank.
@@ -62,11 +76,7 @@ std::optional<std::size_t> last_field_of_date(const Table& table, const Column& 
   const std::size_t rows = table.sample().size();
   if (digits >= 8 ? 4 * dates < 3 * rows : dates < rows) return std::nullopt;
   if (digits != 6 && digits != 8) return last;
-  const std::set<std::uint64_t> values = values_of(table, column);
-  const std::uint64_t factor = common_factor(values);
-  const bool are_steps = values.size() > 1 ? factor >= least_factor_of_steps && factor % 2 == 0
-                                           : digits == 6 && factor % 100 == 0;
-  return are_steps ? std::nullopt : std::optional(last);
+  return are_steps(values_of(table, column), digits) ? std::nullopt : std::optional(last);
 }
 
 bool holds_unix_times(const Table& table, const Column& column) {

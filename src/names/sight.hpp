@@ -18,6 +18,14 @@ struct Part {
   std::string_view path;
   std::uint32_t count = 0;
   std::uint64_t size = 0;
+  /// The size of the smallest.
+  std::uint64_t least = 0;
+
+  void add(const Part& other) {
+    least = count == 0 ? other.least : std::min(least, other.least);
+    count += other.count;
+    size += other.size;
+  }
 };
 
 /// All are 0 where a listing shows nothing.

@@ -15,7 +15,7 @@ std::string_view concern(const Checkpoint& checkpoint) {
   if (checkpoint.reason == Reason::future) {
     return "is dated in the future; it stays, and is not counted. If the dates are simulated, give a later --now";
   }
-  if (checkpoint.hold == Hold::unfinished) return "is unfinished or broken; it stays, and is not counted";
+  if (!checkpoint.is_whole()) return "is unfinished or broken; it stays, and is not counted";
   if (checkpoint.hold == Hold::dead_clock) return "is dated by a clock that was reset; it stays, and is not counted";
   if (checkpoint.hold == Hold::unclear_time) return "has a local time that occurred twice, or lacks AM or PM; it stays for now";
   return {};

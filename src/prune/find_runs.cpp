@@ -19,6 +19,28 @@ bool may_be_checkpoint(const Found& found, const Scene& scene) {
   return has_word(name, vocabulary().copy_words) || (basis == Basis::stride && names_state(name));
 }
 
+/// Shows nothing of what cannot be read, so that one such folder does not hide its neighbours. The
+/// walk reports it when it gets there, and a plan refuses.
+class Lenient final : public Sight {
+ public:
+  explicit Lenient(Folder& folder) : folder_(&folder) {}
+
+  [[nodiscard]] bool shows_files() const override { return true; }
+  Measure measure(Entry entry) override try {
+    return folder_->measure(entry);
+  } catch (const Error&) {
+    return {.is_folder = true};
+  }
+  void for_each_part(Entry entry, const std::function<void(const Part&)>& visit) override try {
+    folder_->for_each_part(entry, visit);
+  } catch (const Error&) {
+    return;
+  }
+
+ private:
+  Folder* folder_;
+};
+
 class RunFinder {
  public:
   RunFinder(Store& store, const Naming& naming, const std::function<void(std::size_t)>& on_folder)
@@ -54,7 +76,8 @@ class RunFinder {
     const std::unique_ptr<Store> store = open_store(*store_, path);
     Names names;
     Folder folder(*store, names);
-    Scene scene{names, folder};
+    Lenient sight(folder);
+    Scene scene{names, sight};
     std::vector<bool> is_closed(names.size());
     Detection detection = detect_series(scene, *naming_, zone_);
     add_run(path, detection, scene);
@@ -71,18 +94,23 @@ class RunFinder {
     for (Entry entry = 0; entry < names.size(); ++entry) {
       const std::string name(names[entry]);
       const Status& status = folder.status(entry);
-      if (status.type == Status::Type::link) {
-        const Link link = store_->follow(text::joined(path, name)).value_or(Link());
-        for (const std::string& reached : link.reaches) {
-          if (text::parent_of(reached) != path) reached_.insert(reached);
-        }
-      }
+      if (status.type == Status::Type::link) follow(text::joined(path, name));
       const bool is_aside = name.starts_with('.') || name == own::abandoned || vocabulary().system_folders.fit(name) || is_temporary(name);
       const bool is_in_shares = name.find('/') != name.npos || is_share(name);
       if (status.type != Status::Type::folder || status.is_mount || is_closed[entry] || is_aside || is_in_shares) continue;
       inner.push_back(text::joined(path, name));
     }
     return inner;
+  }
+
+  void follow(const std::string& path) try {
+    const Link link = store_->follow(path).value_or(Link());
+    for (const std::string& reached : link.reaches) {
+      // A run's own links are the audit's business.
+      if (text::parent_of(reached) != text::parent_of(path)) reached_.insert(reached);
+    }
+  } catch (const Error& failure) {
+    runs_.push_back({path, failure.what(), true, {}});
   }
 
   /// Checkpoints that the user's pattern does not fit are not to be entered either.

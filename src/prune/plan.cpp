@@ -116,9 +116,9 @@ Plan plan(std::FILE* listing, const std::string& name, Format format, const Opti
 }
 
 std::string_view to_string(Hold hold) noexcept {
-  constexpr std::array<std::string_view, 15> names{
+  constexpr std::array<std::string_view, 16> names{
       "none",         "best",         "latest",    "initial",       "link_target", "named", "marked",    "out_of_order",
-      "unclear_time", "last_of_kind", "companion", "settles_dates", "unfinished",  "link",  "dead_clock"};
+      "unclear_time", "last_of_kind", "companion", "settles_dates", "unfinished", "unfinished", "link",  "dead_clock"};
   return names[static_cast<std::size_t>(hold)];
 }
 

@@ -55,7 +55,7 @@ void write_bound(const Series& series, double bound, Output& out) {
     if (checkpoint.stays()) kept = checkpoint.position.real;
     longest_way_back = std::max(longest_way_back, checkpoint.position.real - kept);
   }
-  out.print("  longest rollback {}, bound {} (from a save here to the last one that stays)\n", shown(longest_way_back), shown(bound));
+  out.print("  longest rollback {}, bound {} (the largest gap also spans the wait for a save)\n", shown(longest_way_back), shown(bound));
 }
 
 /// A week, a day or an hour back, or else about a tenth of the run.

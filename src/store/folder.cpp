@@ -42,8 +42,7 @@ void merge_parts(std::vector<Part>& parts) {
   std::size_t distinct = 0;
   for (const Part& part : parts) {
     if (distinct > 0 && parts[distinct - 1].path == part.path) {
-      parts[distinct - 1].count += part.count;
-      parts[distinct - 1].size += part.size;
+      parts[distinct - 1].add(part);
     } else {
       parts[distinct++] = part;
     }
@@ -105,8 +104,8 @@ void Folder::look_into(Contents& contents, const std::string& path, const std::s
     if (contents.parts.empty() || contents.parts.back().path != part) {
       contents.parts.push_back({*paths_.insert(part).first});
     }
-    ++contents.parts.back().count;
-    if (child.status.type == Status::Type::file) contents.parts.back().size += child.status.size;
+    const std::uint64_t size = child.status.type == Status::Type::file ? child.status.size : 0;
+    contents.parts.back().add({{}, 1, size, size});
     if (is_folder && !child.status.is_mount) look_into(contents, inner, part);
   }
 }

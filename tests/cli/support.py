@@ -13,6 +13,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("EVENKEEP_BIN", ROOT / "build/bin"))
 # Every file gets this time, unless a test is about times.
 MTIME = 1_780_000_000
+# Root may delete anything, unless it gives that up.
+UNPRIVILEGED = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
 
 
 def run(program, *arguments, stdin=b"", code=0, env=None, before=(), cwd=None):

@@ -71,14 +71,14 @@ def test_a_wrong_plan_is_refused(options, cause):
 def test_compare_measures_the_known_rollbacks(keep, merged_gap):
     policies = report("compare", "--keep", keep, "--until", 20000)["policies"]
     worst = {policy["name"]: policy["worst_rollback"] for policy in policies}
-    assert len(worst) == 8
+    assert len(worst) == 9
     assert efficiency(keep - 1) - 0.01 < worst["evenkeep prune"] <= efficiency(keep - 1)
     assert worst["smallest merged gap"] == pytest.approx(merged_gap, abs=2e-3)
     assert worst["last N"] == pytest.approx(keep, abs=0.02)
 
 
 def test_compare_says_where_we_lose():
-    assert "On '1d late', evenkeep loses to last N." in evenkeep("compare", "--keep", 8).out
+    assert "On '7d late', evenkeep loses to last N." in evenkeep("compare", "--keep", 8).out
 
 
 @pytest.mark.parametrize("command", [DISKS, ["compare", "--keep", 1], ["compare", "--keep", 8]])

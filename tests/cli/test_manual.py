@@ -6,7 +6,7 @@ import pytest
 from support import BIN, ROOT, call, evenkeep, run
 
 COMMANDS = {
-    "evenkeep": ["prune", "select", "plan", "compare", "schedule"],
+    "evenkeep": ["prune", "select", "rollback", "layouts", "plan", "compare", "schedule"],
     "evenkeep-lab": ["solve", "search", "prove", "collide", "reproduce"],
     "evenkeep-check": [],
 }

@@ -129,7 +129,7 @@ def test_a_missing_folder_is_named(tmp_path):
 
 
 def test_colour_is_for_terminals_that_want_it(tmp_path):
-    make(tmp_path, "a1", "a2")
+    make(tmp_path, "step1", "step2")
 
     def on_terminal(no_colour):
         master, slave = pty.openpty()

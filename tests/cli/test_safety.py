@@ -6,10 +6,8 @@ import shutil
 import subprocess
 
 import pytest
-from support import BIN, MTIME, evenkeep, killer, listing, make, prune, reasons, tree
+from support import BIN, MTIME, UNPRIVILEGED, evenkeep, killer, listing, make, prune, reasons, tree
 
-# Root may delete anything, unless it gives that up.
-UNPRIVILEGED = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
 
 
 def test_the_number_decides_and_not_the_spelling(tmp_path):
@@ -44,7 +42,7 @@ def test_a_half_written_checkpoint_is_not_counted(tmp_path, whole, half, content
 def test_a_lasting_change_in_the_parts_is_no_accident(tmp_path):
     make(tmp_path, "step1-rank1.pt", *(f"step{step}-rank0.pt" for step in range(1, 6)))
     prune(tmp_path, 1)
-    assert listing(tmp_path) == {"step5-rank0.pt"}
+    assert listing(tmp_path) == {"step1-rank0.pt", "step1-rank1.pt", "step5-rank0.pt"}
 
 
 def test_links_keep_their_targets(tmp_path):
@@ -53,7 +51,7 @@ def test_links_keep_their_targets(tmp_path):
     for name, target in links.items():
         (tmp_path / name).symlink_to(target)
     (tmp_path / "s6/shared").symlink_to("../s4/weights")
-    report = prune(tmp_path, 1)
+    report = prune(tmp_path, 1, "--match", "s{step}")
     assert listing(tmp_path) == {"s2", "s3", "s4", "s6", *links}
     assert len(report["warnings"]) == 2
 
@@ -69,7 +67,7 @@ def test_nothing_outside_the_folder_is_deleted(tmp_path):
     for name in ("s2", "s2/folder", "s2/file"):
         os.utime(folder / name, (MTIME, MTIME), follow_symlinks=False)
     before = tree(outside)
-    prune(folder, 1)
+    prune(folder, 1, "--match", "s{step}")
     assert tree(outside) == before and len(before) == 2
     assert {name for name in listing(folder) if name.startswith("s")} == {"s1", "s3"}
 
@@ -98,7 +96,8 @@ def test_a_victim_that_is_already_gone_is_no_error(tmp_path):
 def test_one_victim_that_cannot_go_stays_whole(tmp_path):
     make(tmp_path, *(f"s{step}/{name}" for step in range(1, 5) for name in ("a", "inner/b")))
     (tmp_path / "s2/inner").chmod(0o555)
-    result = evenkeep("prune", tmp_path, "--keep", 1, "--apply", code=1, before=UNPRIVILEGED)
+    options = ["--keep", 1, "--match", "s{step}", "--apply"]
+    result = evenkeep("prune", tmp_path, *options, code=1, before=UNPRIVILEGED)
     assert "cannot remove 's2'" in result.err
     assert set(tree(tmp_path)) == {"s2/a", "s2/inner/b", "s4/a", "s4/inner/b"}
 
@@ -106,7 +105,7 @@ def test_one_victim_that_cannot_go_stays_whole(tmp_path):
 @pytest.mark.parametrize(
     "parts",
     [
-        ["s{}/a", "s{}/b", "s{}/deep/c"],
+        ["step{}/a", "step{}/b", "step{}/deep/c"],
         ["ckpt-{}.index", "ckpt-{}.data-00000-of-00002", "ckpt-{}.data-00001-of-00002"],
         ["processor0/{}/U", "processor0/{}/p", "processor1/{}/U", "processor1/{}/p"],
     ],
@@ -151,10 +150,10 @@ def test_a_kill_at_any_call_leaves_each_checkpoint_whole_or_gone(tmp_path, parts
 
 @pytest.mark.parametrize("start", ["a b ", "q\"'", "-rf", "new\nline", "\udcff\udcfe", "\033[mx"])
 def test_odd_names_are_handled_exactly(tmp_path, start):
-    make(tmp_path, f"{start}_1", f"{start}_2")
+    make(tmp_path, f"{start}_10", f"{start}_20")
     shown = evenkeep("prune", tmp_path, "--keep", 1).stdout.decode()
     assert "\033" not in shown and len(shown.splitlines()) == 6
     victim = prune(tmp_path, 1)["series"][0]["checkpoints"][0]
     exact = bytes.fromhex(victim["names_hex"][0]) if "names_hex" in victim else victim["names"][0]
-    assert os.fsdecode(exact) == f"{start}_1"
-    assert listing(tmp_path) == {f"{start}_2"}
+    assert os.fsdecode(exact) == f"{start}_10"
+    assert listing(tmp_path) == {f"{start}_20"}

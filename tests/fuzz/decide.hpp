@@ -1,26 +1,28 @@
 #pragma once
 
-#include "cli/report.hpp"
+#include <evenkeep/prune.hpp>
+
 #include "fuzz.hpp"
+#include "report/report.hpp"
 #include "text/escape.hpp"
 
-/// Decides and reports. No entry may be in two places, and no series may lose its newest.
-inline void decide_and_report(const evenkeep::inventory::Inventory& inventory) {
+/// No entry may be in two places, and the reports must be plain text.
+inline void check_plan(const evenkeep::prune::Plan& plan) {
   using namespace evenkeep;
-  cli::PolicyOptions options;
-  options.keep = 3;
-  options.now = "2026-06-01";
-  const cli::Verdict verdict = cli::decide(inventory, options);
-  std::vector<int> uses(inventory.names.size());
-  for (const auto& unplaced : inventory.unplaced) insist(++uses.at(unplaced.entry) == 1);
-  for (const cli::Decision& decision : verdict.decisions) {
-    const inventory::Series& series = *decision.series;
-    for (const inventory::Entry entry : series.entries) insist(++uses.at(entry) == 1);
-    insist(series.checkpoints.empty() || decision.keeps(series.checkpoints.size() - 1));
+  std::vector<int> uses(plan.names.size());
+  for (const auto& unplaced : plan.unplaced) insist(++uses.at(unplaced.entry) == 1);
+  for (const prune::Series& series : plan.series) {
+    for (const prune::Entry entry : series.entries) insist(++uses.at(entry) == 1);
+    insist(std::ranges::any_of(series.checkpoints, &prune::Checkpoint::stays));
   }
-  cli::Output out;
-  cli::write_plan(verdict, out);
-  cli::write_json(verdict, {}, out);
+  report::Output out;
+  report::write_plan(plan, out);
+  report::write_warnings(plan, false, "", out);
+  report::write_json(plan, forecast(plan), out);
   const std::string report = out.take();
   insist(text::is_utf8(report) && report.find('\033') == std::string::npos);
+}
+
+inline evenkeep::prune::Options fuzz_options() {
+  return {.keep = 2, .taper = 1, .naming = {.zone = "Europe/Berlin", .now = "2026-06-01"}};
 }

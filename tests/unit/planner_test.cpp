@@ -67,6 +67,87 @@ TEST(Planner, HoldsItAcrossRestartsAndBranches) {
   }
 }
 
+/// What is on disk, as a program that writes and then renames would have it.
+class SafeSaver {
+ public:
+  SafeSaver(std::size_t k, std::uint64_t interval) : planner_(k), slots_(k) { planner_.set_least_interval(interval); }
+
+  void step(bool fails) {
+    ++position_;
+    furthest_ = std::max(furthest_, position_);
+    Planner in_one_step = planner_;
+    const auto slot = planner_.propose(position_);
+    ASSERT_EQ(slot, in_one_step.offer(position_));
+    // A position whose save failed is promised nothing.
+    if (slot && fails) return;
+    offered_.push_back(position_);
+    if (!slot) return;
+    ASSERT_GE(position_ - std::ranges::max(slots_), planner_.least_interval());
+    slots_.at(*slot) = position_;
+    ASSERT_EQ(planner_.commit(position_), slot);
+  }
+  /// A run can only go back to where it has a checkpoint.
+  void go_back(std::uint64_t to) {
+    position_ = planner_.restore_point(to % (position_ + 1)).value_or(Planner::Checkpoint{0, 0}).position;
+    planner_.branch(position_);
+    std::ranges::replace_if(slots_, [&](std::uint64_t held) { return held > position_; }, 0);
+    std::erase_if(offered_, [&](std::uint64_t each) { return each > position_; });
+  }
+  void restart() {
+    go_back(position_);
+    std::vector<Planner::Checkpoint> found;
+    for (std::size_t slot = 0; slot < slots_.size(); ++slot) found.push_back({slot, slots_[slot]});
+    planner_.resume(found, furthest_);
+  }
+  void check() const {
+    Positions kept;
+    for (const auto& [slot, position] : planner_.checkpoints()) {
+      ASSERT_EQ(slots_.at(slot), position);
+      kept.push_back(position);
+    }
+    ASSERT_EQ(std::ssize(kept), std::ssize(slots_) - std::ranges::count(slots_, 0));
+    ASSERT_EQ(planner_.furthest(), furthest_);
+    const long double share = planner_.schedule().efficiency() / (slots_.size() + 1.0L);
+    ASSERT_LE(worst_rollback(offered_, kept), share * furthest_ + planner_.least_interval());
+  }
+
+ private:
+  Planner planner_;
+  Positions slots_;
+  Positions offered_;
+  std::uint64_t position_ = 0;
+  std::uint64_t furthest_ = 0;
+};
+
+TEST(Planner, HoldsItAcrossFailedSavesBranchesAndRestartsTogether) {
+  std::mt19937_64 random(3);
+  for (const std::size_t k : sizes) {
+    for (const std::uint64_t interval : {0, 7, 40}) {
+      SafeSaver saver(k, interval);
+      for (int round = 0; round < 2500; ++round) {
+        ASSERT_NO_FATAL_FAILURE(saver.step(random() % 3 == 0));
+        if (random() % 400 == 0) saver.go_back(random());
+        if (random() % 500 == 0) saver.restart();
+        ASSERT_NO_FATAL_FAILURE(saver.check()) << k << " slots, interval " << interval << ", round " << round;
+      }
+    }
+  }
+}
+
+TEST(Planner, UsesItsSlotsAgainAfterABranch) {
+  Planner planner(8);
+  while (planner.next_due() <= 1'000'000) std::ignore = planner.offer(planner.next_due());
+  planner.branch(1000);
+  Positions slots(8);
+  Positions offered;
+  for (std::uint64_t step = 1001; step <= 10'000; ++step) {
+    offered.push_back(step);
+    planner.offer(step, [&](std::size_t slot) { slots.at(slot) = step; });
+    ASSERT_NO_FATAL_FAILURE(check(planner, slots, offered, step));
+  }
+  EXPECT_THROW(planner.commit(10'000), std::invalid_argument);
+}
+
 TEST(Planner, ForgetsAFailedSaveAndTriesAgain) {
   Planner planner(4);
   for (std::uint64_t step = 1; step <= 100; ++step) std::ignore = planner.offer(step);

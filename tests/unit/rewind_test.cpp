@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <array>
 #include <evenkeep/rewind.hpp>
+#include <memory>
 #include <random>
 
 namespace evenkeep {
@@ -98,6 +100,38 @@ TEST(Rewind, AFailedEditChangesNothing) {
   EXPECT_THROW(run.branch(10, [](int&) { throw std::runtime_error("no"); }), std::runtime_error);
   EXPECT_EQ(run.state(), 50);
   EXPECT_EQ(run.state_at(10), 10);
+}
+
+TEST(Rewind, TakesAStepThatReturnsTheNextState) {
+  const auto grow = [](double x) { return x * 1.5; };
+  Rewind run(1.0, 8, grow);
+  Rewind<double> erased(1, 8, grow);
+  run.advance(4);
+  erased.advance(4);
+  run.branch(2, [](const double& x) { return -x; });
+  run.advance();
+  EXPECT_EQ(run.state(), -3.375);
+  EXPECT_EQ(erased.state_at(3), 3.375);
+}
+
+TEST(Rewind, KeepsLargeStatesOffTheStack) {
+  using Large = std::array<char, 2 << 20>;
+  const auto zeros = std::make_unique<Large>();
+  Rewind run(*zeros, 3, [](Large& state) { ++state[0]; });
+  static_assert(sizeof(run) < 1024);
+  run.advance(40);
+  run.branch(30, [](Large& state) { ++state[0]; });
+  EXPECT_EQ(run.first_true([](const Large& state) { return state[0] >= 17; }), 17U);
+  EXPECT_EQ(run.state()[0], 31);
+}
+
+TEST(Rewind, TakesAStateThatCanOnlyBeMoved) {
+  using Owned = std::unique_ptr<int>;
+  Rewind run(std::make_unique<int>(0), 4, [](Owned& state) { ++*state; }, [](const Owned& state) { return std::make_unique<int>(*state); });
+  run.advance(100);
+  run.branch(60);
+  EXPECT_EQ(*run.state_at(33), 33);
+  EXPECT_EQ(run.first_true([](const Owned& state) { return *state > 50; }), 51U);
 }
 
 }  // namespace

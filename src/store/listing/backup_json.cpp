@@ -59,9 +59,7 @@ void add_restic(Record& record, const Record& group, Snapshots& snapshots) {
   for (const std::string& tag : record.tags) snapshots.add_alias(entry, tag);
   if (!is_hex_id(record.id)) return snapshots.reject(entry, "it is no snapshot id");
   const bool has_key = !group.host.empty() || !group.paths.empty() || !group.tags.empty();
-  const bool fits_key = (group.host.empty() || group.host == record.host) &&
-                        (group.paths.empty() || words_of(group.paths) == words_of(record.paths));
-  const Record& key = has_key && fits_key ? group : record;
+  const Record& key = has_key ? group : record;
   std::string series = (key.host.empty() && &key == &group ? "" : text::json_string(key.host)) + words_of(key.paths);
   if (!group.tags.empty()) series += " tagged" + words_of(group.tags);
   snapshots.place(entry, std::string(text::trimmed(series)), "restic", record.time);
@@ -164,6 +162,11 @@ class BackupReader {
 
   /// A group's key may come after its snapshots.
   void end_group() {
+    const auto contradicts = [&](const Record& member) {
+      return (!group_.host.empty() && group_.host != member.host) ||
+             (!group_.paths.empty() && words_of(group_.paths) != words_of(member.paths));
+    };
+    if (std::ranges::any_of(members_, contradicts)) group_ = {};
     for (Record& member : members_) add_restic(member, group_, snapshots_);
     members_.clear();
     group_ = {};

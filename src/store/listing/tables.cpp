@@ -15,22 +15,24 @@ struct TableForm {
   std::string_view way_out;
 };
 
-/// In `rows`, `#` is a digit, `H` a hexadecimal one, and `DAY` and `TIME` are as ISO 8601 has them.
+/// In `rows`, `|` parts the choices, `#` is a digit, `H` a hexadecimal one, and `DAY` and `TIME` are as ISO 8601 has them.
 TableForm form(std::string rows, std::string_view way_out) {
   for (const auto& [mark, glob] : {std::pair("DAY", "####-##-##"), {"TIME", "##:##:##"}, {"#", "[0-9]"}, {"H", "[0-9a-f]"}}) {
     for (auto at = rows.find(mark); at != rows.npos; at = rows.find(mark)) rows.replace(at, std::string_view(mark).size(), glob);
   }
-  return {text::Globs(rows), way_out};
+  TableForm table{{}, way_out};
+  text::for_each_piece(rows, "|", [&](std::string_view glob) { table.rows.add(glob); });
+  return table;
 }
 
 const auto& table_forms() {
   static const std::array forms{
-      form("{*, DAY TIME*\\[HHHHHHHH*\\],HHHHHHHH*, DAY TIME *}", "use `borg list --json`, or with Borg 2 `borg repo-list --json`"),
-      form("{HHHHHHHH  DAY TIME*,ID  *Time  *}", "use `restic snapshots --json`"),
+      form("* ???, DAY TIME*\\[HHHHHHHH*\\]|HHHHHHHH* ???, DAY TIME *", "use `borg list --json`, or with Borg 2 `borg repo-list --json`"),
+      form("HHHHHHHH  DAY TIME*|ID  *Time  *", "use `restic snapshots --json`"),
       form("[-dl][-r][-w][-xsS][-r][-w][-xsS][-r][-w][-xtT]* *", "use `ls` without `-l`, or `evenkeep prune DIR`"),
-      form("{DAY TIME *# *,PRE */}", "use `evenkeep prune s3://BUCKET/PATH`, or `rclone lsf`"),
-      form("{#*  DAY[T]TIME[Z]  *,TOTAL: #* objects*}", "use `evenkeep prune gs://BUCKET/PATH`, or `gsutil ls` without `-l`"),
-      form("{#,-1}* DAY TIME{.#* , *# }*", "use `evenkeep prune rclone:REMOTE:PATH`, or `rclone lsf`"),
+      form("DAY TIME *# *|PRE */", "use `evenkeep prune s3://BUCKET/PATH`, or `rclone lsf`"),
+      form("#*  DAY[T]TIME[Z]  *|TOTAL: #* objects*", "use `evenkeep prune gs://BUCKET/PATH`, or `gsutil ls` without `-l`"),
+      form("#* DAY TIME.#* *|-1 DAY TIME *# *", "use `evenkeep prune rclone:REMOTE:PATH`, or `rclone lsf`"),
   };
   return forms;
 }

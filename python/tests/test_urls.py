@@ -1,0 +1,62 @@
+"""fsspec URLs: in memory, and against an S3 server on loopback."""
+
+import itertools
+
+import evenkeep
+import fsspec
+import pytest
+from s3_server import SECRET, serving, trainer_files
+
+FILES = trainer_files(range(100, 600, 100), best=200)
+LEFT = {key: data for key, data in FILES.items() if "-100/" not in key and "-300/" not in key}
+
+
+@pytest.fixture(scope="module")
+def s3():
+    with serving() as server:
+        yield server
+
+
+def test_a_server_error_at_any_request_loses_nothing(s3):
+    options = {"keep": 1, "apply": True, "storage_options": {"secret": SECRET, "key": "made-up-id"}}
+    fsspec.get_filesystem_class("s3").retries = 1
+    for nth in itertools.count(1):
+        s3.fill(FILES)
+        s3.refuses = lambda number, request, nth=nth: number >= nth
+        try:
+            result = evenkeep.prune("s3://bucket/run", **options)
+            break
+        except (ValueError, evenkeep.PruneError) as failure:
+            assert SECRET not in str(failure) and LEFT.items() <= s3.contents().items()
+        s3.refuses = lambda number, request: False
+        evenkeep.prune("s3://bucket/run", **options)
+        assert s3.contents() == LEFT
+    s3.refuses = lambda number, request: False
+    assert nth > 5 and s3.contents() == LEFT
+    assert result.removed[0].paths == ("s3://bucket/run/checkpoint-100",)
+
+
+def test_past_1000_keys(s3):
+    s3.fill(trainer_files(range(100, 1300, 100), best=200, shards=90))
+    kept = evenkeep.prune("s3://bucket/run", 9, apply=True).kept
+    left = {key.split("/")[1] for key in s3.contents() if key.startswith("run/check")}
+    assert left == {each.paths[0].name for each in kept} and len(left) < 12
+
+
+@pytest.mark.parametrize("url", ["s3://bucket/loop", "memory://loop"])
+def test_checkpoints_at_a_url(s3, url):
+    s3.fill({})
+    checkpoints = evenkeep.Checkpoints(url, keep=3)
+    assert checkpoints.latest() is None
+    for step in range(10, 70, 10):
+        with checkpoints.save(step) as path:
+            path.mkdir()
+            (path / "w[0]").write_text(str(step))
+    files, root = fsspec.url_to_fs(url)
+    # What an upload that was killed leaves.
+    files.pipe_file(f"{root}/step-70.unfinished", b"")
+    files.pipe_file(f"{root}/step-70/w[0]", b"70")
+    assert checkpoints.latest() == f"{url}/step-60"
+    survivor = checkpoints.rollback(59)
+    assert files.cat_file(f"{root}/{survivor.name}/w[0]") == str(survivor.step).encode()
+    assert [each.position for each in evenkeep.prune(url, 3).kept][1:] == [survivor.step]
