@@ -3,6 +3,7 @@
 Usage: bench/run.py FOLDER_OF_PROGRAMS [REGEX], where REGEX picks among the names in BENCHMARKS.
 """
 
+import importlib
 import json
 import os
 import random
@@ -92,8 +93,10 @@ def listings() -> Iterator[Ratio]:
     select = "evenkeep select --keep 12"
     for name, kind in (("1000000", "numbered"), ("dated", "dated")):
         ours, peer = seconds(f"{select} {name}", f"sort -V {name}")
-        yield Ratio(f"`select`, a million {kind} names / `sort -V`", ours, peer, "s", 1)
-        yield Ratio("its memory / the limit", peak_megabytes(f"{select} -q {name}"), 200, "MB", 1)
+        yield Ratio(f"`select`, a million {kind} names / `sort -V`", ours, peer, "s", 0.5)
+        yield Ratio("its memory / the limit", peak_megabytes(f"{select} -q {name}"), 150, "MB", 1)
+    tapered, even = seconds("evenkeep select --taper 12 1000000", f"{select} 1000000", repeats=9)
+    yield Ratio("`select --taper`, a million names / `--keep`", tapered, even, "s", 1.2)
     large, small = seconds(f"{select} 1000000", f"{select} 100000", repeats=9)
     yield Ratio("`select`, a million names / 100,000", large, small, "s", 12)
 
@@ -104,6 +107,43 @@ def folders() -> Iterator[Ratio]:
         Path(f"run/melt.{step * 100}.restart").write_text("x")
     ours, peer = seconds("evenkeep prune run --keep 12", "ls -l run")
     yield Ratio("planning `prune`, 100,000 files / `ls -l`", ours, peer, "s", 2)
+
+
+def make_run(folder: Path, checkpoints: int, files: int) -> None:
+    """As the Hugging Face Trainer lays it out."""
+    for step in range(1, checkpoints + 1):
+        checkpoint = folder / f"checkpoint-{step * 100}"
+        checkpoint.mkdir(parents=True)
+        (checkpoint / "trainer_state.json").write_text("{}")
+        for shard in range(files - 1):
+            (checkpoint / f"model-{shard:05}.safetensors").write_text("x")
+
+
+def trees() -> Iterator[Ratio]:
+    make_run(Path("run"), 500, 400)
+    ours, peer = seconds("evenkeep prune run --keep 12", "du -s run", repeats=9)
+    yield Ratio("planning `prune`, 500 folders of 400 files / `du -s`", ours, peer, "s", 1.2)
+    for run in range(1000):
+        make_run(Path(f"sweep/group-{run // 50}/run-{run}"), 20, 8)
+    ours, peer = seconds("evenkeep prune sweep --recursive --keep 4", "du -s sweep", repeats=9)
+    yield Ratio("`--recursive`, 1,000 runs of 20 folders of 8 files / `du -s`", ours, peer, "s", 1.5)
+
+
+def bucket() -> Iterator[Ratio]:
+    sys.path.append(str(ROOT / "tests/cli"))
+    s3 = importlib.import_module("s3_server")
+    remote = ":s3,provider=Other,env_auth,endpoint='{AWS_ENDPOINT_URL}':bucket/run"
+    with s3.serving() as server:
+        server.fill(s3.trainer_files(range(100, 5001, 100), best=200, shards=399))
+        # Without these flags, rclone asks about every object on its own.
+        lsjson = "rclone lsjson -R --fast-list --no-mimetype --use-server-modtime"
+        prune = "evenkeep prune s3://bucket/run --keep 8"
+        ours, peer = seconds(prune, f'{lsjson} "{remote.format(**server.environment)}"', repeats=3)
+        yield Ratio("planning on S3, 20,000 keys / `rclone lsjson -R`", ours, peer, "s", 1.5)
+        shell(f"strace -f --seccomp-bpf -qq -o started -e execve -z {prune} --keep-last 45 --apply -q 2>&1")
+        processes = Path("started").read_text().count('["rclone"')
+        removed = 20_001 - len(server.contents())
+        yield Ratio("rclone processes / objects removed", processes, removed, "")
 
 
 def collisions() -> Iterator[Ratio]:
@@ -136,7 +176,7 @@ def ranks() -> Iterator[Ratio]:
     yield Ratio("memory, k = 13, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
 
 
-BENCHMARKS = [library, listings, folders, collisions, feasibility, proofs, ranks]
+BENCHMARKS = [library, listings, folders, trees, bucket, collisions, feasibility, proofs, ranks]
 
 
 def main() -> None:

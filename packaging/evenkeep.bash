@@ -6,13 +6,13 @@ _evenkeep() {
   case $previous in
   --format) words="auto restic borg zfs names" ;;
   --print) words="keep remove" ;;
-  --date-order) words="dmy mdy" ;;
+  --date-order) words="dmy mdy ymd" ;;
   --origin) words="first" ;;
   --family) words="best recursive halving round-robin doubling" ;;
   --tz) words=$(awk '!/^#/ { print $3 }' /usr/share/zoneinfo/zone1970.tab 2>/dev/null; echo UTC) ;;
   *)
     if ((COMP_CWORD == 1)); then
-      words="prune select plan compare schedule --help --version"
+      words="prune select rollback layouts plan compare schedule --help --version"
     elif [[ $current == -* ]]; then
       words=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE '(^ +|,| )--?[a-z0][a-z-]*' | tr -d ' ,' | sort -u)
     else

@@ -53,5 +53,5 @@ endforeach()
 add_subdirectory(fuzz)
 
 # Only so that the linter finds its flags. test_packaging.py builds it from outside.
-add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/main.cpp release/program.cpp)
+add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/main.cpp consumer/cxx17/main.cpp release/program.cpp)
 target_link_libraries(consumer PRIVATE evenkeep::evenkeep)

@@ -1,16 +1,22 @@
 """The library and the command, as others get them."""
 
 import re
+import struct
+import subprocess
 
 import pytest
-from support import BIN, ROOT, call
+from support import BIN, ROOT, call, efficiency, killer, listing, make, worst_rollback
 
 CONSUMER = ROOT / "tests/consumer"
 
 
-def consumer_output(folder, *options):
-    call("cmake", "-S", CONSUMER, "-B", folder, "-G", "Ninja", *options)
+def build(source, folder, *options):
+    call("cmake", "-S", source, "-B", folder, "-G", "Ninja", *options)
     call("cmake", "--build", folder)
+
+
+def consumer_output(folder, *options, source=CONSUMER):
+    build(source, folder, *options)
     return call(folder / "consumer")
 
 
@@ -58,3 +64,53 @@ def test_a_program_of_the_release_compiles_and_prints_the_same(prefix, tmp_path)
     release = ROOT / "tests/release"
     call("c++", "-std=c++20", release / "program.cpp", *flags, "-o", tmp_path / "program")
     assert call(tmp_path / "program") == (release / "program.out").read_text()
+
+
+@pytest.mark.parametrize("language", ["c", "cxx17", "fortran"])
+def test_another_language_holds_the_guarantee(prefix, tmp_path, language):
+    found = f"-DCMAKE_PREFIX_PATH={prefix}"
+    assert consumer_output(tmp_path, found, source=CONSUMER / language) == "held\n"
+    assert language != "c" or call(tmp_path / "consumer-shared") == "held\n"
+
+
+def test_pkg_config_is_enough_for_c(prefix, tmp_path):
+    flags = call("pkg-config", "--cflags", "--libs", next(prefix.rglob("evenkeep.pc"))).split()
+    call("cc", "-std=c99", CONSUMER / "c/main.c", *flags, "-o", tmp_path / "program")
+    assert call(tmp_path / "program") == "held\n"
+
+
+def test_the_shared_library_exports_its_header_and_nothing_else(prefix):
+    exported = call("nm", "-Dj", "--defined-only", next(prefix.rglob("libevenkeep-c.so"))).split()
+    header = (ROOT / "include/evenkeep/evenkeep.h").read_text()
+    assert set(exported) == set(re.findall(r"(evenkeep_\w+)\(", header))
+
+
+def test_the_fortran_solver_is_killed_restarts_and_rewinds(prefix, tmp_path):
+    build(ROOT / "examples/fortran", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+
+    def rod(folder, *arguments, before=()):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        command = [*before, tmp_path / "rod", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path / folder, capture_output=True, text=True)
+
+    def held():
+        return [struct.unpack_from("q", p.read_bytes())[0] for p in tmp_path.glob("run/rod.?")]
+
+    end = rod("straight", 20_000).stdout.splitlines()[-1]
+    assert rod("run", 20_000, before=killer("?rename,renameat", 20)["before"]).returncode != 0
+    last = max(held())
+    assert rod("run", 20_000).stdout.splitlines() == [f"starting from step {last}", end]
+    back = max(step for step in held() if step <= 12_000)
+    assert rod("run", 20_000, 12_000).stdout.splitlines() == [f"starting from step {back}", end]
+    assert worst_rollback(range(1, 20_001), held()) <= efficiency(5) * 20_000 / 6
+
+
+def test_the_pruning_librarys_page(prefix, tmp_path):
+    page = (ROOT / "docs/pruning-library.md").read_text()
+    [cmake], [program] = (re.findall(f"```{kind}\n(.*?)```", page, re.S) for kind in ("cmake", "cpp"))
+    (tmp_path / "CMakeLists.txt").write_text(cmake)
+    (tmp_path / "main.cpp").write_text(program)
+    build(tmp_path, tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    make(tmp_path / "run", *(f"checkpoint-{step}/" for step in range(1, 21)))
+    assert "removed 12" in call(tmp_path / "build/app", tmp_path / "run")
+    assert len(listing(tmp_path / "run")) == 8

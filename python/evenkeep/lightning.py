@@ -49,6 +49,7 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         self._match = self._pattern_of_names()
         self._run: Run | None = None
         self._saved = ""
+        self._earlier_best: list[str] = []
 
     def _pattern_of_names(self) -> str:
         template = self.filename or self.CHECKPOINT_JOIN_CHAR.join(["{epoch}", "{step}"])
@@ -97,7 +98,11 @@ class EvenKeepCheckpoint(ModelCheckpoint):
             return
         if trainer.is_global_zero:
             run = self._own_run(trainer)
-            run.try_to_go_back(trainer.global_step, Cut.AFTER_POSITION, self._on_rollback, self._later_best())
+            self._earlier_best = self._best_of_last_checkpoint(run)
+            step = trainer.global_step
+            run.try_to_go_back(step, Cut.AFTER_POSITION, self._on_rollback, self._earlier_best)
+            if self._on_rollback != "leave":
+                self._earlier_best = []
             earlier = os.path.dirname(os.path.realpath(trainer.ckpt_path))
             if not self._has_own_dirpath and earlier != os.path.realpath(str(self.dirpath)):
                 run.warn(
@@ -107,17 +112,17 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         trainer.strategy.barrier()
         self._mend_state(trainer)
 
-    def _later_best(self) -> list[str]:
+    def _best_of_last_checkpoint(self, run: Run) -> list[str]:
         """The best of the line that is given up, which only its last checkpoint knows."""
-        if not self.monitor or self._on_rollback != "delete" or self._run is None:
+        if not self.monitor or self._on_rollback == "set_aside":
             return []
         try:
-            last = self._run.at_or_before(LAST_STEP) or ""
+            last = run.at_or_before(LAST_STEP) or ""
             with self._fs.open(os.path.join(str(self.dirpath), last), "rb") as file:
                 state = torch.load(file, map_location="meta", weights_only=True)["callbacks"]
             return [literal(os.path.basename(state[self.state_key]["best_model_path"]))]
         except Exception:  # Whatever keeps it from being read, any of them may be the best.
-            return ["*"]
+            return ["*"] if self._on_rollback == "delete" else []
 
     def _mend_state(self, trainer: Trainer) -> None:
         """The state of an old checkpoint may name files that have gone since."""
@@ -176,7 +181,8 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         run.in_flight = saved if _saves_in_background(trainer) else ""
         budget = Budget(self.keep, self.keep_last, *self._limits)
         # Without a monitor, this is the file just written.
-        pins = [Path(self.best_model_path)] if self.best_model_path else []
+        pins: list[str | Path] = [*self._earlier_best]
+        pins += [Path(self.best_model_path)] if self.best_model_path else []
         if self.monitor and (plan := run.prune(budget, pins, apply=False)):
             # A run that resumes from a checkpoint takes its best from that one's state.
             kept = {path.name for each in plan.kept for path in each.paths}

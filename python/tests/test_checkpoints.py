@@ -60,12 +60,12 @@ with evenkeep.Checkpoints({str(tmp_path)!r}).save(20) as path:
 
 def test_a_library_may_add_an_ending_or_write_several_files(tmp_path):
     checkpoints = evenkeep.Checkpoints(tmp_path)
-    for step, endings in ((1, [".npy"]), (2, [".index", ".data"])):
+    for step, endings in ((1, [".npy"]), (2, [".model", ".data"])):
         with checkpoints.save(step) as path:
             for ending in endings:
                 path.with_suffix(ending).write_text("state")
     assert checkpoints.at_or_before(1).name == "step-1.npy"
-    assert listing(checkpoints.latest()) == {"step-2.index", "step-2.data"}
+    assert listing(checkpoints.latest()) == {"step-2.model", "step-2.data"}
 
 
 def test_going_back_sets_the_later_ones_aside(tmp_path):

@@ -99,7 +99,7 @@ def test_a_resume_from_an_old_checkpoint(tmp_path, caplog, on_rollback):
     resumed = callback(10)
     fit(step + 100, [resumed], resume=path, model=TwoBests())
     assert f"step={BEST}." in resumed.best_model_path and os.path.exists(resumed.best_model_path)
-    assert list(tmp_path.rglob("*step=250.ckpt")) and len(caplog.get_records("call")) < 9
+    assert list(tmp_path.rglob("*step=250.ckpt")) and caplog.text.count("evenkeep: ") <= 1
     if on_rollback == "leave":
         assert 500 in files_in(tmp_path)
         return

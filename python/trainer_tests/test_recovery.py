@@ -76,7 +76,8 @@ def lightning(folder, line, until, kill_at):
         def on_load_checkpoint(self, checkpoint):
             Dying.start = checkpoint["global_step"]
 
-    callback = EvenKeepCheckpoint(KEEP, dirpath=folder, monitor="score", save_last=True)
+    options = {"monitor": "score", "save_last": True, "every_n_train_steps": 10}
+    callback = EvenKeepCheckpoint(KEEP, dirpath=folder, **options)
     fit(until, [callback], resume="last" if steps_in(folder) else None, model=Dying())
     assert f"step={BEST}." in callback.best_model_path
     Model.load_from_checkpoint(callback.best_model_path)

@@ -96,7 +96,7 @@ def test_a_resume_from_an_old_checkpoint(tmp_path, caplog, every):
     assert steps_in(tmp_path / "abandoned") == before[2:]
     assert steps_in(tmp_path)[-1] == 480 and len(steps_in(tmp_path)) == 6
     assert resumed.state.best_model_checkpoint == str(tmp_path / f"checkpoint-{BEST}")
-    assert caplog.text.count("evenkeep:") == 1
+    assert caplog.text.count("evenkeep: ") == 1
 
 
 def test_nothing_goes_during_an_upload_and_nothing_of_ours_is_uploaded(tmp_path):

@@ -7,6 +7,7 @@
 
 #include "audit/audit.hpp"
 #include "audit/profile.hpp"
+#include "names/signs.hpp"
 
 namespace evenkeep::prune {
 namespace {
@@ -50,6 +51,18 @@ class BrokenSaves {
         accept(i);
         ++i;
       }
+    }
+  }
+
+  /// Some programs add what a restart needs, such as the optimizer, only to every few saves.
+  void keep_last_with_more_state() {
+    if (saves_.empty() || profiles_[last_whole_].parts.size() > most_parts_of_a_save) return;
+    const std::vector<Part>& latest = profiles_[last_whole_].parts;
+    for (std::size_t i = last_whole_; i-- > 0;) {
+      const auto is_more = [&](const Part& part) {
+        return part.size > profiles_[i].size / 10 && !std::ranges::binary_search(latest, part.path, {}, &Part::path) && names_state(part.path);
+      };
+      if (is_counted(saves_[i]->hold) && std::ranges::any_of(profiles_[i].parts, is_more)) return saves_[i]->keep_for(Hold::last_of_kind);
     }
   }
 
@@ -181,6 +194,10 @@ bool hold_precedents(const Subject& subject) {
   return has_held;
 }
 
-void hold_broken(const Subject& subject, bool atomic_saves) { BrokenSaves(subject, atomic_saves).hold(); }
+void hold_broken(const Subject& subject, bool atomic_saves) {
+  BrokenSaves saves(subject, atomic_saves);
+  saves.hold();
+  saves.keep_last_with_more_state();
+}
 
 }  // namespace evenkeep::prune

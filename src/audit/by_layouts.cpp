@@ -64,7 +64,7 @@ void hold_initial(const Subject& subject, const Layout& layout) {
 
 void heed_files_inside(const Subject& subject) {
   const Vocabulary& words = vocabulary();
-  PathTest protector([&](std::string_view path) { return std::ranges::count(words.protecting_suffixes, path) > 0; });
+  PathTest protector([&](std::string_view path) { return words.protecting_files.fit(path); });
   PathTest warner([&](std::string_view path) { return std::ranges::count(words.unfinished_suffixes, path) > 0; });
   for (Checkpoint& checkpoint : subject.series.checkpoints) {
     if (protector.is_met_by(subject, checkpoint, SIZE_MAX)) checkpoint.keep_for(Hold::marked);

@@ -2,6 +2,8 @@
 
 #include "audit/pointers.hpp"
 
+#include <deque>
+
 #include "audit/audit.hpp"
 #include "store/own_names.hpp"
 
@@ -19,17 +21,35 @@ std::pair<Hold, std::string_view> read_marker(std::string_view name, const Vocab
   return {Hold::none, {}};
 }
 
-/// The links beside the checkpoints, and directly inside the folders beside them.
-std::vector<std::string> outer_links(const Names& names, const Folder& folder, const std::vector<Checkpoint*>& owners) {
+/// The links beside the checkpoints, and inside the folders beside them. Those may hold a data set,
+/// so below their first level the search stops after a while.
+std::vector<std::string> outer_links(const Names& names, const Folder& folder, const std::vector<Checkpoint*>& owners,
+                                     std::vector<std::string>& warnings) {
+  constexpr std::size_t most_entries = 10'000;
+  constexpr std::ptrdiff_t deepest = 2;
   std::vector<std::string> links;
+  std::deque<std::string> folders;
   for (Entry entry = 0; entry < names.size(); ++entry) {
     const Status& status = folder.status(entry);
     const std::string name(names[entry]);
     if (status.type == Status::Type::link) links.push_back(name);
     if (status.type != Status::Type::folder || owners[entry] != nullptr || is_share(name)) continue;
-    if (name == own::abandoned || vocabulary().system_folders.fit(name)) continue;
-    for (const Child& child : folder.store().list(name).value_or(std::vector<Child>())) {
-      if (child.status.type == Status::Type::link) links.push_back(text::joined(name, child.name));
+    if (name != own::abandoned && !vocabulary().system_folders.fit(name)) folders.push_back(name);
+  }
+  for (std::size_t seen = 0; !folders.empty(); folders.pop_front()) {
+    const std::string& path = folders.front();
+    const std::ptrdiff_t depth = std::ranges::count(path, '/');
+    if (depth > 0 && seen > most_entries) continue;
+    try {
+      for (const Child& child : folder.store().list(path).value_or(std::vector<Child>())) {
+        ++seen;
+        const bool goes_deeper = child.status.type == Status::Type::folder && !child.status.is_mount && depth < deepest;
+        if (goes_deeper) folders.push_back(text::joined(path, child.name));
+        if (child.status.type == Status::Type::link) links.push_back(text::joined(path, child.name));
+      }
+    } catch (const Error& failure) {
+      if (depth == 0) throw;
+      warnings.push_back(fmt::format("{}; a link in there protects nothing", failure.what()));
     }
   }
   return links;
@@ -96,8 +116,8 @@ void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& f
     if (folder.status(entry).type != Status::Type::folder) continue;
     for (const std::string& path : folder.contents(entry).links) follow(path, owners[entry]);
   }
-  for (const std::string& path : outer_links(scene.names, folder, owners)) {
-    if (!follow(path, nullptr)) continue;
+  for (const std::string& path : outer_links(scene.names, folder, owners, warnings)) {
+    if (!follow(path, nullptr) || std::ranges::count(path, '/') > 1) continue;
     warnings.push_back(fmt::format("the link {} leads nowhere", text::quoted(folder.store().locate(path))));
   }
 }

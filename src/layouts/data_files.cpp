@@ -104,6 +104,7 @@ Vocabulary read_vocabulary() {
   all.latest_marks = words_at(json, "latest_marks");
   all.keep_marks = words_at(json, "keep_marks");
   all.protecting_suffixes = json.at("protecting_suffixes").get<Strings>();
+  all.protecting_files = globs_at(json, "protecting_files");
   all.unfinished_suffixes = json.at("unfinished_suffixes").get<Strings>();
   all.completion_markers = globs_at(json, "completion_markers");
   all.system_folders = globs_at(json, "system_folders");

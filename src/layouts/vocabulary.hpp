@@ -74,6 +74,8 @@ struct Vocabulary {
   Words latest_marks;
   Words keep_marks;
   std::vector<std::string> protecting_suffixes;
+  /// Inside a checkpoint.
+  text::Globs protecting_files;
   std::vector<std::string> unfinished_suffixes;
   /// Files that many programs write last.
   text::Globs completion_markers;

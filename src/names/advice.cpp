@@ -27,7 +27,7 @@ bool starts_at_zero(const Table& table, const Column& column) {
 
 /// How good a position the column would be. 0 is none.
 int merit_of(const Table& table, const Column& column) {
-  if (!column.varies || column.kind == Column::Kind::weekday) return 0;
+  if (!column.varies || !column.can_be_position()) return 0;
   const auto varying_times = std::ranges::count_if(
       table.columns(), [](const Column& each) { return each.varies && each.is_time(); });
   if (column.is_time()) return varying_times == 1 ? 4 : 0;
@@ -57,13 +57,17 @@ std::vector<std::string> safe_patterns(const Table& table) {
 /// A pattern, split at its placeholder.
 struct Halves {
   std::string_view before;
+  std::string_view middle;
   std::string_view after;
 
-  explicit Halves(const Series& series) {
-    const std::string_view name = series.name;
-    const std::size_t at = name.find(placeholder(series.scale));
-    before = name.substr(0, at);
-    if (at != name.npos) after = name.substr(at + placeholder(series.scale).size());
+  explicit Halves(std::string_view pattern) : before(pattern) {
+    for (const Scale scale : {Scale::steps, Scale::decimal, Scale::date}) {
+      const std::size_t at = pattern.find(placeholder(scale));
+      if (at == pattern.npos) continue;
+      before = pattern.substr(0, at);
+      middle = placeholder(scale);
+      after = pattern.substr(at + middle.size());
+    }
   }
 };
 
@@ -85,7 +89,14 @@ std::string any_of_these(const std::set<std::string_view>& texts) {
   }
   while (end > 0 && !is_boundary(first[first.size() - end])) --end;
   std::vector<std::string_view> middles;
+  middles.reserve(texts.size());
   for (const std::string_view text : texts) middles.push_back(text.substr(start, text.size() - start - end));
+  // A list of ranks would be too long to read.
+  constexpr std::size_t longest_list = 8;
+  const auto is_number = [](std::string_view text) { return text::parse_number<unsigned>(text).has_value(); };
+  if (middles.size() > longest_list && std::ranges::all_of(middles, is_number)) {
+    return fmt::format("{}[0-9]*{}", first.substr(0, start), first.substr(first.size() - end));
+  }
   return fmt::format("{}{{{}}}{}", first.substr(0, start), fmt::join(middles, ","), first.substr(first.size() - end));
 }
 
@@ -114,7 +125,7 @@ Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& r
     doubt.kind = Doubt::Kind::unclear;
     return doubt;
   }
-  if (std::ranges::count(columns, Column::Kind::weekday, &Column::kind) == std::ssize(columns)) return {};
+  if (std::ranges::none_of(columns, &Column::can_be_position)) return {};
   std::vector<std::string> patterns = safe_patterns(table);
   if (!patterns.empty()) return {Doubt::Kind::unclear, "have no clear position", "", std::move(patterns)};
   if (!reading && std::ranges::count(columns, Role::part, &Column::role) > 0) {
@@ -133,22 +144,28 @@ bool are_companions(const Found& one, const Found& other) {
   const Series& a = one.series;
   const Series& b = other.series;
   if (a.scale != b.scale || one.layout != nullptr || other.layout != nullptr) return false;
-  const Halves first(a);
-  const Halves second(b);
+  const Halves first(a.name);
+  const Halves second(b.name);
   const auto folder = [](std::string_view before) { return before.substr(0, before.rfind('/') + 1); };
   if (folder(first.before) != folder(second.before)) return false;
-  // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind.
-  if (without_numbers(a.name) == without_numbers(b.name)) return false;
   const std::size_t shared = shared_positions(a, b);
+  // The steps agree throughout, but for a last save that is half done.
+  const bool agree = shared > 0 && shared + 1 >= std::max(one.size(), other.size());
+  if (without_numbers(a.name) == without_numbers(b.name)) {
+    // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind. Other numbers are ranks.
+    const std::size_t differs = std::ranges::mismatch(a.name, b.name).in1 - a.name.begin();
+    const std::size_t start = a.name.find_last_not_of("0123456789", differs - 1) + 1;
+    const Span number = Span::of(differs > 0 ? start : 0, text::end_of_digits(a.name, differs));
+    return agree && a.scale != Scale::date && !tells_apart(role_of(a.name, number));
+  }
   if (shared == 0 || 2 * shared < std::min(one.size(), other.size())) return false;
   if (a.scale == Scale::date) {
     // `DATE-shop.sql` and `DATE-wiki.sql` are two databases. Companions differ only in their endings.
     const auto name = [](std::string_view after) { return after.substr(0, after.find('.')); };
-    return first.before == second.before && name(first.after) == name(second.after);
+    const bool share_an_id = agree && name(first.after).find('*') != std::string_view::npos;
+    return first.before == second.before && (name(first.after) == name(second.after) || share_an_id);
   }
   if (first.before == second.before) return true;
-  // Otherwise the steps must agree throughout, but for a last save that is half done.
-  const bool agree = shared + 1 >= std::max(one.size(), other.size());
   return agree && (!first.after.empty() || !second.after.empty()) &&
          (first.after == second.after || (names_state(a.name) && names_state(b.name)));
 }
@@ -176,14 +193,25 @@ std::string version_pattern(const Found& found) {
   return pattern;
 }
 
-std::string joined_pattern(const std::vector<const Found*>& series) {
+std::string joined_pattern(const std::vector<std::string_view>& patterns) {
   std::set<std::string_view> befores;
   std::set<std::string_view> afters;
-  for (const Found* found : series) {
-    befores.insert(Halves(found->series).before);
-    afters.insert(Halves(found->series).after);
+  for (const std::string_view pattern : patterns) {
+    befores.insert(Halves(pattern).before);
+    afters.insert(Halves(pattern).after);
   }
-  return any_of_these(befores) + std::string(placeholder(series.front()->series.scale)) + any_of_these(afters);
+  return any_of_these(befores).append(Halves(patterns.front()).middle) + any_of_these(afters);
+}
+
+std::string joined_pattern(const std::vector<const Found*>& series) {
+  std::vector<std::string_view> patterns;
+  patterns.reserve(series.size());
+  for (const Found* found : series) patterns.emplace_back(found->series.name);
+  return joined_pattern(patterns);
+}
+
+bool start_alike(std::string_view pattern, std::string_view other) {
+  return Halves(pattern).before == Halves(other).before && Halves(pattern).middle == Halves(other).middle;
 }
 
 }  // namespace evenkeep::prune

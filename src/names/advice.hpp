@@ -23,5 +23,8 @@ std::string version_pattern(const Found& found);
 
 /// One pattern that fits all these series' names.
 std::string joined_pattern(const std::vector<const Found*>& series);
+std::string joined_pattern(const std::vector<std::string_view>& patterns);
+/// Whether two patterns differ only after their placeholder.
+bool start_alike(std::string_view pattern, std::string_view other);
 
 }  // namespace evenkeep::prune

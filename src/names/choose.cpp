@@ -56,6 +56,7 @@ class Chooser {
         return std::tuple(spoils, !is_side_output(doubt), !doubt.patterns.empty(), size_of(doubt));
       });
       request_.each_series ? take_each() : take_one();
+      warn_if_all_are_single();
     }
     if (found_.empty() && doubts_.empty() && scene_.sight.shows_files() && scene_.names.size() > 0) throw nothing_here();
     for (const Doubt& doubt : doubts_) {
@@ -74,10 +75,14 @@ class Chooser {
 
   /// With the files that share its positions, unless the advice for them is not safe.
   [[nodiscard]] std::vector<Advice> advice_for(const Doubt& doubt) const {
-    std::vector<const Found*> set;
+    std::vector<std::string_view> set;
     for (const Doubt& other : doubts_) {
-      if (!doubt.found || doubt.patterns.empty() || !other.found || other.sign != nullptr) continue;
-      if (&other == &doubt || are_companions(*doubt.found, *other.found)) set.push_back(&*other.found);
+      if (doubt.patterns.empty() || other.sign != nullptr) continue;
+      if (doubt.found && other.found) {
+        if (&other == &doubt || are_companions(*doubt.found, *other.found)) set.emplace_back(other.found->series.name);
+      } else if (!other.patterns.empty() && start_alike(doubt.patterns.front(), other.patterns.front())) {
+        set.emplace_back(other.patterns.front());
+      }
     }
     if (set.size() > 1) return {{joined_pattern(set)}};
     std::vector<Advice> advice;
@@ -162,6 +167,13 @@ class Chooser {
       for (const Entry entry : each.series.entries) detection_.unplaced.push_back({entry, "its name marks it to be kept"});
     }
     std::erase_if(found_, is_marked_one);
+  }
+
+  /// Names with a part that is new each time would otherwise pile up in silence.
+  void warn_if_all_are_single() {
+    constexpr std::size_t a_few = 3;
+    if (found_.size() <= std::max(a_few, request_.harmless) || !std::ranges::all_of(found_, is_single)) return;
+    warnings_.push_back(fmt::format("each name in {} is a series of its own, so all stay; if they are one, name it with --match, with a * for what differs", request_.where));
   }
 
   void take_one() {

@@ -94,6 +94,7 @@ void classify(const Table& table, Column& column) {
   const Field::Kind kind = table.group().field(0, column.first).kind;
   if (kind == Field::Kind::date) column.kind = Column::Kind::date;
   if (kind == Field::Kind::weekday) column.kind = Column::Kind::weekday;
+  if (kind == Field::Kind::id) column.kind = Column::Kind::id;
   if (column.kind != Column::Kind::number) return;
 
   column.role = role_of(table.stem(0), table.span(0, column));

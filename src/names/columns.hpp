@@ -8,7 +8,7 @@ namespace evenkeep::prune {
 
 /// One place in all the names of a group. A date such as `20260301-0200` spans several fields.
 struct Column {
-  enum class Kind : std::uint8_t { number, date, unix_time, weekday };
+  enum class Kind : std::uint8_t { number, date, unix_time, weekday, id };
 
   std::size_t first = 0;
   std::size_t last = 0;
@@ -16,6 +16,7 @@ struct Column {
   Role role = Role::plain;
   bool varies = false;
 
+  [[nodiscard]] bool can_be_position() const { return kind < Kind::weekday; }
   [[nodiscard]] bool is_time() const { return kind == Kind::date || kind == Kind::unix_time; }
 };
 

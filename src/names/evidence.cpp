@@ -98,6 +98,9 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   const std::string_view stem = scene.stem(found.newest());
   const bool is_saved = looks_saved(found, scene);
   if (numbers.are_years() && stride_of(numbers.steps) == 0) return unproven("look like years");
+  const std::size_t start = scene.positions[found.newest()].begin;
+  const bool follows_a_number = text::char_at(stem, start - 1) == '.' && text::is_digit(text::char_at(stem, start - 2));
+  if (follows_a_number && !names_state(stem) && stride_of(numbers.steps) == 0) return unproven("look like versions");
   if (numbers.keep_doubling()) return unproven("have numbers that keep doubling, as sizes do");
   if (const std::uint64_t stride = stride_of(numbers.steps); stride > 0) {
     return accept(series, Basis::stride, fmt::format("the numbers have a stride of {}", stride));

@@ -57,10 +57,11 @@ std::string label_after(std::string_view name, std::size_t at) {
   return lowered(name.substr(at, end - at));
 }
 
-/// Digits and the letters a to f, at least as many as in the short form of a commit.
+/// As in the short form of a commit.
+constexpr std::size_t shortest_hash = 7;
+
 bool is_hash(std::string_view token) {
-  constexpr std::size_t shortest = 7;
-  if (token.size() < shortest || token.find_first_not_of("0123456789abcdef") != token.npos) return false;
+  if (token.size() < shortest_hash || token.find_first_not_of("0123456789abcdef") != token.npos) return false;
   return std::ranges::any_of(token, is_letter);
 }
 
@@ -68,6 +69,23 @@ std::size_t length_of_uuid(std::string_view text) {
   constexpr std::string_view form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
   const auto fits = [](char c, char wanted) { return wanted == 'x' ? is_alphanumeric(c) : c == '-'; };
   return std::ranges::equal(text.substr(0, form.size()), form, fits) ? form.size() : 0;
+}
+
+/// The length of the random id or hash that starts a word here, or 0. `e100000` and `20260301a` are
+/// numbers, so letters and digits must be mixed, or both be many.
+std::size_t length_of_id(std::string_view name, std::size_t at) {
+  constexpr std::size_t long_id = 12;
+  const auto is_hex = [](char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); };
+  if (!is_hex(name[at]) || is_alphanumeric(char_at(name, at - 1))) return 0;
+  std::size_t end = at;
+  while (is_hex(char_at(name, end))) ++end;
+  const std::string_view token = name.substr(at, end - at);
+  if (token.size() < shortest_hash || is_alphanumeric(char_at(name, end))) return 0;
+  if (const std::size_t uuid = length_of_uuid(name.substr(at)); uuid > 0) return uuid;
+  std::size_t turns = 0;
+  for (std::size_t i = 1; i < token.size(); ++i) turns += is_digit(token[i]) != is_digit(token[i - 1]) ? 1 : 0;
+  const bool is_long = token.size() >= long_id && turns > 0 && std::ranges::count_if(token, is_letter) > 1;
+  return turns > 1 || is_long ? token.size() : 0;
 }
 
 }  // namespace
@@ -89,6 +107,11 @@ void split_fields(std::string_view name, std::vector<Field>& fields) {
   fields.clear();
   for (std::size_t at = 0; at < name.size();) {
     const std::size_t start = at;
+    if (const std::size_t length = length_of_id(name, at); length > 0) {
+      at += length;
+      fields.push_back({Span::of(start, at), Field::Kind::id});
+      continue;
+    }
     if (is_digit(name[at])) {
       fields.push_back(number_or_date_at(name, at, fields.empty() ? 0 : fields.back().end));
       at = fields.back().end;

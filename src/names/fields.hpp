@@ -27,7 +27,7 @@ struct Span {
 
 struct Field : Span {
   /// Digits that may be a date, such as 20260301, are a number until their whole series is known.
-  enum class Kind : std::uint8_t { integer, decimal, date, weekday };
+  enum class Kind : std::uint8_t { integer, decimal, date, weekday, id };
 
   Kind kind = Kind::integer;
 };

@@ -44,7 +44,7 @@ bool changes_with(const Table& table, const Column& column, const Column& positi
     values.insert(table.text(row, column));
     positions.insert(table.text(row, position));
   }
-  return values.size() == positions.size() && rises_with(table, position, column);
+  return values.size() == positions.size() && (column.kind == Column::Kind::id || rises_with(table, position, column));
 }
 
 bool only_describes(const Table& table, const Column& column, const Column& position) {
@@ -53,6 +53,7 @@ bool only_describes(const Table& table, const Column& column, const Column& posi
       return date.is_time() && is_weekday_of(table, column, date);
     });
   }
+  if (column.kind == Column::Kind::id) return changes_with(table, column, position);
   if (column.is_time()) {
     return position.is_time() ? tell_one_time(table, column, position)
                               : changes_with(table, column, position);
@@ -94,7 +95,7 @@ std::optional<std::size_t> choose_position(const Table& table) {
   }
   if (std::ranges::any_of(columns, &Column::varies)) return std::nullopt;
   // A name on its own. Its last number will do, since nothing of such a series is ever removed.
-  const bool is_usable = columns.back().kind != Column::Kind::weekday && columns.back().role != Role::part;
+  const bool is_usable = columns.back().can_be_position() && columns.back().role != Role::part;
   return is_usable ? std::optional(columns.size() - 1) : std::nullopt;
 }
 

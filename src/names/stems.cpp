@@ -47,7 +47,7 @@ std::string_view Stems::of(std::string_view key) {
   std::string_view dated;
   std::string_view numbered;
   for (const Field& field : fields_) {
-    if (field.kind == Field::Kind::weekday) continue;
+    if (field.kind >= Field::Kind::weekday) continue;
     const std::string_view stem = key.substr(0, key.find('/', field.end));
     const Role role = role_of(key, field);
     if (field.kind != Field::Kind::date && means_progress(role)) {

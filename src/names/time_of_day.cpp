@@ -114,7 +114,7 @@ void read_time_of_day(Cursor& cursor, DateText& date) {
   Cursor ahead = cursor;
   Clock clock;
   clock.is_standard = text::lower(ahead.peek()) == 't';
-  if (ahead.skip("Tt _-./,@") && !clock.is_standard) {
+  if (ahead.skip("Tt _-./,@+") && !clock.is_standard) {
     ahead.skip_word("at");
     ahead.skip(" _-");
   }

@@ -33,12 +33,12 @@ std::optional<std::string> BorgNames::series_of(std::string_view name, std::stri
   std::vector<Field> fields;
   split_fields(name, fields);
   const bool has_date = std::ranges::any_of(fields, [&](const Field& field) {
-    return field.kind == Field::Kind::date || (field.kind != Field::Kind::weekday && end_of_own_date(name, field, made) > 0);
+    return field.kind == Field::Kind::date || (field.kind < Field::Kind::date && end_of_own_date(name, field, made) > 0);
   });
   std::string series;
   std::size_t done = 0;
   for (const Field& field : fields) {
-    if (field.begin < done) continue;
+    if (field.begin < done || field.kind == Field::Kind::id) continue;
     std::size_t end = field.end;
     if (field.kind == Field::Kind::weekday && !has_date) continue;
     if (field.kind <= Field::Kind::decimal) end = end_of_own_date(name, field, made);
