@@ -1,9 +1,10 @@
 // The test beside GLPK, on one thread and on every word of the proof for k = 11, in the order of
 // that proof. Prints JSON for bench/run.py.
 
+#include "lab/prove/feasibility.hpp"
+
 #include <fmt/core.h>
 
-#include "lab/prove/feasibility.hpp"
 #include "lab/prove/prover.hpp"
 #include "stopwatch.hpp"
 #include "unit/glpk_peer.hpp"

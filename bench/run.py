@@ -126,7 +126,9 @@ def trees() -> Iterator[Ratio]:
     for run in range(1000):
         make_run(Path(f"sweep/group-{run // 50}/run-{run}"), 20, 8)
     ours, peer = seconds("evenkeep prune sweep --recursive --keep 4", "du -s sweep", repeats=9)
-    yield Ratio("`--recursive`, 1,000 runs of 20 folders of 8 files / `du -s`", ours, peer, "s", 1.5)
+    yield Ratio(
+        "`--recursive`, 1,000 runs of 20 folders of 8 files / `du -s`", ours, peer, "s", 1.5
+    )
 
 
 def bucket() -> Iterator[Ratio]:
@@ -140,7 +142,8 @@ def bucket() -> Iterator[Ratio]:
         prune = "evenkeep prune s3://bucket/run --keep 8"
         ours, peer = seconds(prune, f'{lsjson} "{remote.format(**server.environment)}"', repeats=3)
         yield Ratio("planning on S3, 20,000 keys / `rclone lsjson -R`", ours, peer, "s", 1.5)
-        shell(f"strace -f --seccomp-bpf -qq -o started -e execve -z {prune} --keep-last 45 --apply -q 2>&1")
+        strace = "strace -f --seccomp-bpf -qq -o started -e execve -z"
+        shell(f"{strace} {prune} --keep-last 45 --apply -q 2>&1")
         processes = Path("started").read_text().count('["rclone"')
         removed = 20_001 - len(server.contents())
         yield Ratio("rclone processes / objects removed", processes, removed, "")

@@ -22,15 +22,19 @@ using namespace nb::literals;
 using namespace evenkeep;
 
 /// k, the pattern, the times and gamma. For `Schedule::best`, which never changes, only k counts.
-using ScheduleState = std::tuple<std::size_t, std::vector<std::uint32_t>, std::vector<double>, double>;
+using ScheduleState =
+    std::tuple<std::size_t, std::vector<std::uint32_t>, std::vector<double>, double>;
 
 ScheduleState state_of(const Schedule& schedule) {
   const Schedule best = Schedule::best(schedule.k());
   const bool is_best = std::ranges::equal(best.pattern(), schedule.pattern()) &&
-                       std::ranges::equal(best.times(), schedule.times()) && best.gamma() == schedule.gamma();
+                       std::ranges::equal(best.times(), schedule.times()) &&
+                       best.gamma() == schedule.gamma();
   if (is_best) return {schedule.k(), {}, {}, 0};
-  return {schedule.k(), {schedule.pattern().begin(), schedule.pattern().end()},
-          {schedule.times().begin(), schedule.times().end()}, schedule.gamma()};
+  return {schedule.k(),
+          {schedule.pattern().begin(), schedule.pattern().end()},
+          {schedule.times().begin(), schedule.times().end()},
+          schedule.gamma()};
 }
 
 Schedule schedule_from(const ScheduleState& state) {
@@ -59,7 +63,8 @@ void bind_schedule(nb::module_& module) {
       .def_prop_ro("lower_bound", [](const Schedule& s) { return lower_bound(s.k()).efficiency; })
       .def("ideal_points", &Schedule::ideal_points, "now"_a)
       .def("__getstate__", state_of)
-      .def("__setstate__", [](Schedule& s, const ScheduleState& state) { new (&s) Schedule(schedule_from(state)); })
+      .def("__setstate__",
+           [](Schedule& s, const ScheduleState& state) { new (&s) Schedule(schedule_from(state)); })
       .def("__repr__", [](const Schedule& s) {
         return fmt::format("<Schedule k={} efficiency={}>", s.k(),
                            text::efficiency_text(s.efficiency()));
@@ -136,14 +141,20 @@ void bind_planner(nb::module_& module) {
           },
           "position"_a)
       .def("checkpoints", held_by)
-      .def("__getstate__", [](const Planner& p) { return PlannerState(state_of(p.schedule()), held_by(p), p.furthest(), p.least_interval()); })
+      .def("__getstate__",
+           [](const Planner& p) {
+             return PlannerState(state_of(p.schedule()), held_by(p), p.furthest(),
+                                 p.least_interval());
+           })
       .def("__setstate__", restore);
 }
 
 template <class Position>
 std::vector<bool> kept(const std::vector<Position>& positions, const nb::dict& given) {
   BasicPolicy<Position> policy;
-  const auto read = [&]<class Value>(const char* name, Value& value) { value = nb::cast<Value>(given[name]); };
+  const auto read = [&]<class Value>(const char* name, Value& value) {
+    value = nb::cast<Value>(given[name]);
+  };
   read("keep", policy.keep);
   read("keep_last", policy.keep_last);
   read("taper", policy.taper);
@@ -154,7 +165,8 @@ std::vector<bool> kept(const std::vector<Position>& positions, const nb::dict& g
   read("sizes", policy.sizes);
   const BasicRetention<Position> retention = retain(positions, policy);
   if (policy.max_size && retention.size > *policy.max_size) {
-    throw nb::value_error("max_size cannot be met: the newest, the pins and the last keep_last alone take more");
+    throw nb::value_error(
+        "max_size cannot be met: the newest, the pins and the last keep_last alone take more");
   }
   std::vector<bool> flags(positions.size());
   std::transform(retention.reasons.begin(), retention.reasons.end(), flags.begin(), is_kept);

@@ -1,4 +1,5 @@
-// The pruning library for Python. Options come as a dict, and results go back as the command's JSON.
+// The pruning library for Python. Options come as a dict, and results go back as the command's
+// JSON.
 
 #include "pruning.hpp"
 
@@ -25,7 +26,8 @@ using Strings = std::vector<std::string>;
 class PythonBucket final : public Bucket {
  public:
   /// The caller holds the object for as long as this lives.
-  explicit PythonBucket(nb::handle object) : object_(object), location_(nb::cast<std::string>(object.attr("location"))) {}
+  explicit PythonBucket(nb::handle object)
+      : object_(object), location_(nb::cast<std::string>(object.attr("location"))) {}
 
   [[nodiscard]] std::string location() const override { return location_; }
   std::optional<std::vector<Object>> list() override {
@@ -47,7 +49,8 @@ class PythonBucket final : public Bucket {
     return text;
   }
   void write(const std::string& key, const std::string& text) override {
-    call(Error::Kind::failed, "write to", [&] { object_.attr("write")(key, nb::bytes(text.data(), text.size())); });
+    call(Error::Kind::failed, "write to",
+         [&] { object_.attr("write")(key, nb::bytes(text.data(), text.size())); });
   }
   void copy(const std::string& from, const std::string& to) override {
     call(Error::Kind::failed, "copy in", [&] { object_.attr("copy")(from, to); });
@@ -72,7 +75,9 @@ class PythonBucket final : public Bucket {
     } catch (const nb::python_error& failure) {
       if (!failure.matches(PyExc_Exception)) throw;
       const auto cause = nb::cast<std::string>(object_.attr("describe")(failure.value()));
-      throw Error(kind, location_, fmt::format("cannot {} {}: {}", verb, text::quoted(location_), text::printable(cause)));
+      throw Error(
+          kind, location_,
+          fmt::format("cannot {} {}: {}", verb, text::quoted(location_), text::printable(cause)));
     }
   }
 
@@ -116,7 +121,10 @@ Turn take_turn(Store& store) {
   bool is_announced = false;
   return Turn(store, [&](const std::string& message) {
     const nb::gil_scoped_acquire in_python;
-    if (!is_announced) nb::module_::import_("logging").attr("getLogger")("evenkeep").attr("warning")("evenkeep: %s", message);
+    if (!is_announced)
+      nb::module_::import_("logging")
+          .attr("getLogger")("evenkeep")
+          .attr("warning")("evenkeep: %s", message);
     is_announced = true;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
   });
@@ -125,8 +133,9 @@ Turn take_turn(Store& store) {
 /// Runs `work(store)` while other threads run, and turns a refusal into a ValueError.
 template <class Work>
 std::string in_store(nb::handle place, Work work) try {
-  const std::unique_ptr<Store> store =
-      nb::isinstance<nb::bytes>(place) ? open_store(name_from(place)) : open_store(std::make_unique<PythonBucket>(place));
+  const std::unique_ptr<Store> store = nb::isinstance<nb::bytes>(place)
+                                           ? open_store(name_from(place))
+                                           : open_store(std::make_unique<PythonBucket>(place));
   const nb::gil_scoped_release others_may_run;
   return work(*store);
 } catch (const Error& failure) {
@@ -153,11 +162,12 @@ std::string prune_place(nb::handle place, const nb::dict& given, bool applying) 
 }
 
 std::string roll_back(nb::handle place, const nb::dict& given, bool applying) {
-  const RollbackOptions options{.to = point_from(given["to"]).value_or(""),
-                                .naming = naming_from(given),
-                                .cut = static_cast<RollbackOptions::Cut>(nb::cast<int>(given["cut"])),
-                                .allow_start = nb::cast<bool>(given["allow_start"]),
-                                .pins = names_from(given["pins"])};
+  const RollbackOptions options{
+      .to = point_from(given["to"]).value_or(""),
+      .naming = naming_from(given),
+      .cut = static_cast<RollbackOptions::Cut>(nb::cast<int>(given["cut"])),
+      .allow_start = nb::cast<bool>(given["allow_start"]),
+      .pins = names_from(given["pins"])};
   const bool deletes = nb::cast<bool>(given["delete"]);
   return in_store(place, [&](Store& store) {
     const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;

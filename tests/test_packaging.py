@@ -41,11 +41,11 @@ def test_pkg_config_builds_the_manuals_examples(prefix, tmp_path):
     flags = call("pkg-config", "--cflags", "--libs", next(prefix.rglob("evenkeep.pc"))).split()
     text = (ROOT / "README.md").read_text() + (ROOT / "docs/library.md").read_text()
     examples = re.findall(r"```cpp\n(.*?)```", text, re.S)
-    assert len(examples) == 4
+    assert len(examples) == 5
     for example in examples:
         (tmp_path / "example.cpp").write_text(example)
         call("c++", "-std=c++20", tmp_path / "example.cpp", *flags, "-o", tmp_path / "example")
-        call(tmp_path / "example")
+        call("env", f"TMPDIR={tmp_path}", tmp_path / "example")
 
 
 def test_the_debian_package_runs_without_the_labs_libraries(tmp_path):
@@ -107,7 +107,9 @@ def test_the_fortran_solver_is_killed_restarts_and_rewinds(prefix, tmp_path):
 
 def test_the_pruning_librarys_page(prefix, tmp_path):
     page = (ROOT / "docs/pruning-library.md").read_text()
-    [cmake], [program] = (re.findall(f"```{kind}\n(.*?)```", page, re.S) for kind in ("cmake", "cpp"))
+    [cmake], [program] = (
+        re.findall(f"```{kind}\n(.*?)```", page, re.S) for kind in ("cmake", "cpp")
+    )
     (tmp_path / "CMakeLists.txt").write_text(cmake)
     (tmp_path / "main.cpp").write_text(program)
     build(tmp_path, tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -37,58 +37,58 @@ typedef struct evenkeep_policy evenkeep_policy;
 /* NOLINTEND(modernize-use-using,readability-identifier-naming) */
 
 /* What a code means. */
-const char *evenkeep_status_message(evenkeep_status status);
+const char* evenkeep_status_message(evenkeep_status status);
 /* The cause of this thread's last failure, or "". It lasts until the next. */
-const char *evenkeep_last_error(void);
+const char* evenkeep_last_error(void);
 
 /* A planner with k slots, numbered from 0. NULL unless 1 <= k <= 1000000. */
-evenkeep_planner *evenkeep_planner_new(size_t k);
-void evenkeep_planner_free(evenkeep_planner *planner);
+evenkeep_planner* evenkeep_planner_new(size_t k);
+void evenkeep_planner_free(evenkeep_planner* planner);
 
 /* The slot to save the present state into, or -1. Positions increase, by any amount. */
-int evenkeep_planner_offer(evenkeep_planner *planner, uint64_t position);
+int evenkeep_planner_offer(evenkeep_planner* planner, uint64_t position);
 /* The same in two steps, so that the slot keeps its old checkpoint until the new one is safe:
  * propose, write to another name, rename, commit. If the save fails, do not commit. */
-int evenkeep_planner_propose(evenkeep_planner *planner, uint64_t position);
-evenkeep_status evenkeep_planner_commit(evenkeep_planner *planner, uint64_t position);
+int evenkeep_planner_propose(evenkeep_planner* planner, uint64_t position);
+evenkeep_status evenkeep_planner_commit(evenkeep_planner* planner, uint64_t position);
 /* Leaves at least this much between two saves. The guarantee grows by less than that. */
-evenkeep_status evenkeep_planner_set_least_interval(evenkeep_planner *planner, uint64_t interval);
+evenkeep_status evenkeep_planner_set_least_interval(evenkeep_planner* planner, uint64_t interval);
 
 /* Forgets what a slot holds. */
-evenkeep_status evenkeep_planner_discard(evenkeep_planner *planner, int slot);
+evenkeep_status evenkeep_planner_discard(evenkeep_planner* planner, int slot);
 /* Forgets the checkpoints after a position, from which the run goes on. */
-evenkeep_status evenkeep_planner_branch(evenkeep_planner *planner, uint64_t position);
+evenkeep_status evenkeep_planner_branch(evenkeep_planner* planner, uint64_t position);
 /* Carries on after a restart. `positions` has one for each of the k slots, and 0 for an empty one.
  * `furthest` is 0 unless the run had branched. */
-evenkeep_status evenkeep_planner_resume(evenkeep_planner *planner, const uint64_t *positions,
+evenkeep_status evenkeep_planner_resume(evenkeep_planner* planner, const uint64_t* positions,
                                         size_t count, uint64_t furthest);
 
 /* The slot of the latest checkpoint at or before a position, or -1 if the start is. Unless `held`
  * is NULL it gets that checkpoint's position, or 0. */
-int evenkeep_planner_restore_point(const evenkeep_planner *planner, uint64_t position,
-                                   uint64_t *held);
+int evenkeep_planner_restore_point(const evenkeep_planner* planner, uint64_t position,
+                                   uint64_t* held);
 /* The least position that will be saved. */
-uint64_t evenkeep_planner_next_due(const evenkeep_planner *planner);
-uint64_t evenkeep_planner_furthest(const evenkeep_planner *planner);
+uint64_t evenkeep_planner_next_due(const evenkeep_planner* planner);
+uint64_t evenkeep_planner_furthest(const evenkeep_planner* planner);
 /* The guarantee: every position offered so far has a checkpoint, or the start, at most this far
  * before it. */
-double evenkeep_planner_bound(const evenkeep_planner *planner);
+double evenkeep_planner_bound(const evenkeep_planner* planner);
 
 /* A policy that keeps `keep` evenly spread from position 0 on. `keep` may be 0 beside a taper or a
  * limit. Wrong values are reported by evenkeep_retain. */
-evenkeep_policy *evenkeep_policy_new(size_t keep);
-void evenkeep_policy_free(evenkeep_policy *policy);
-evenkeep_status evenkeep_policy_set_keep_last(evenkeep_policy *policy, size_t count);
-evenkeep_status evenkeep_policy_set_taper(evenkeep_policy *policy, size_t count);
-evenkeep_status evenkeep_policy_set_max_age(evenkeep_policy *policy, uint64_t age);
-evenkeep_status evenkeep_policy_set_origin(evenkeep_policy *policy, uint64_t origin);
-evenkeep_status evenkeep_policy_set_origin_first(evenkeep_policy *policy);
-evenkeep_status evenkeep_policy_add_pin(evenkeep_policy *policy, uint64_t position);
+evenkeep_policy* evenkeep_policy_new(size_t keep);
+void evenkeep_policy_free(evenkeep_policy* policy);
+evenkeep_status evenkeep_policy_set_keep_last(evenkeep_policy* policy, size_t count);
+evenkeep_status evenkeep_policy_set_taper(evenkeep_policy* policy, size_t count);
+evenkeep_status evenkeep_policy_set_max_age(evenkeep_policy* policy, uint64_t age);
+evenkeep_status evenkeep_policy_set_origin(evenkeep_policy* policy, uint64_t origin);
+evenkeep_status evenkeep_policy_set_origin_first(evenkeep_policy* policy);
+evenkeep_status evenkeep_policy_add_pin(evenkeep_policy* policy, uint64_t position);
 
 /* Sets kept[i] to 1 if positions[i] stays, and else to 0. Unless `bound` is NULL it gets the
  * guarantee, or -1 if there is none. After a failure, `kept` and `bound` are as they were. */
-evenkeep_status evenkeep_retain(const evenkeep_policy *policy, const uint64_t *positions,
-                                size_t count, unsigned char *kept, double *bound);
+evenkeep_status evenkeep_retain(const evenkeep_policy* policy, const uint64_t* positions,
+                                size_t count, unsigned char* kept, double* bound);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

@@ -26,7 +26,9 @@ class Planner {
   struct Checkpoint {
     std::size_t slot;
     std::uint64_t position;
-    friend bool operator==(const Checkpoint& a, const Checkpoint& b) { return a.slot == b.slot && a.position == b.position; }
+    friend bool operator==(const Checkpoint& a, const Checkpoint& b) {
+      return a.slot == b.slot && a.position == b.position;
+    }
     friend bool operator!=(const Checkpoint& a, const Checkpoint& b) { return !(a == b); }
   };
 
@@ -74,7 +76,9 @@ class Planner {
   [[nodiscard]] std::uint64_t least_interval() const noexcept { return least_interval_; }
 
   /// The `T` of the guarantee.
-  [[nodiscard]] std::uint64_t furthest() const noexcept { return present_ > furthest_ ? present_ : furthest_; }
+  [[nodiscard]] std::uint64_t furthest() const noexcept {
+    return present_ > furthest_ ? present_ : furthest_;
+  }
 
   /// The least position that `offer` will save. There is no need to offer earlier ones.
   [[nodiscard]] std::uint64_t next_due() const noexcept {
@@ -92,8 +96,8 @@ class Planner {
   void branch(std::uint64_t position);
 
   /// Carries on after a restart, given nothing but what the slots hold. Pass `furthest` too if the
-  /// run had branched, so that `furthest()` is right. Throws `std::invalid_argument`, and changes nothing,
-  /// if a slot is out of range or given twice.
+  /// run had branched, so that `furthest()` is right. Throws `std::invalid_argument`, and changes
+  /// nothing, if a slot is out of range or given twice.
 #ifdef EVENKEEP_HAS_SPAN
   void resume(std::span<const Checkpoint> checkpoints, std::uint64_t furthest = 0) {
 #else

@@ -52,7 +52,8 @@ struct Options {
   std::optional<std::uint64_t> max_size{};
   /// Globs that fit a name, a tag or an id, or the number of a position.
   std::vector<std::string> pins{};
-  /// Where the run began, or the text `first`. Nothing for 0, or for `first` if the series is dated.
+  /// Where the run began, or the text `first`. Nothing for 0, or for `first` if the series is
+  /// dated.
   std::optional<Point> origin{};
   Naming naming{};
 };
@@ -116,7 +117,8 @@ struct Run {
 };
 
 /// The folders under a store's root that hold a known layout, or names that fit `naming.match`, in
-/// order. It follows no link, and never looks inside a checkpoint. `on_folder` is told the progress.
+/// order. It follows no link, and never looks inside a checkpoint. `on_folder` is told the
+/// progress.
 [[nodiscard]] std::vector<Run> find_runs(Store& store, const Naming& naming,
                                          const std::function<void(std::size_t)>& on_folder = {});
 

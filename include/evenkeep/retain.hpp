@@ -106,7 +106,8 @@ using Retention = BasicRetention<std::uint64_t>;
 namespace detail {
 
 Retention retain(const std::vector<std::uint64_t>& positions, const Policy& policy);
-BasicRetention<double> retain(const std::vector<double>& positions, const BasicPolicy<double>& policy);
+BasicRetention<double> retain(const std::vector<double>& positions,
+                              const BasicPolicy<double>& policy);
 
 template <class Range>
 using Element = std::decay_t<decltype(*std::begin(std::declval<const Range&>()))>;
@@ -132,11 +133,14 @@ Position position_of(const Value& value) {
     return position_of<Position>(value.time_since_epoch());
   } else if constexpr (!std::is_arithmetic_v<Value>) {
     using Count = std::conditional_t<std::is_integral_v<Position>, std::int64_t, double>;
-    return position_of<Position>(std::chrono::duration_cast<std::chrono::duration<Count>>(value).count());
+    return position_of<Position>(
+        std::chrono::duration_cast<std::chrono::duration<Count>>(value).count());
   } else {
-    static_assert(std::is_integral_v<Value> || !std::is_integral_v<Position>, "decimals need a BasicPolicy<double>");
+    static_assert(std::is_integral_v<Value> || !std::is_integral_v<Position>,
+                  "decimals need a BasicPolicy<double>");
     if constexpr (std::is_signed_v<Value> && std::is_unsigned_v<Position>) {
-      if (value < 0) throw std::invalid_argument("a step cannot be negative; use a BasicPolicy<double>");
+      if (value < 0)
+        throw std::invalid_argument("a step cannot be negative; use a BasicPolicy<double>");
     }
     return static_cast<Position>(value);
   }
@@ -170,7 +174,8 @@ template <class Range, class Position = detail::PositionFor<detail::Element<Rang
   std::vector<Position> positions;
   positions.reserve(static_cast<std::size_t>(std::distance(std::begin(values), std::end(values))));
   for (const auto& value : values) positions.push_back(detail::position_of<Position>(value));
-  if (detail::is_time_point<detail::Element<Range>> && policy.origin == Position{0}) policy.origin.reset();
+  if (detail::is_time_point<detail::Element<Range>> && policy.origin == Position{0})
+    policy.origin.reset();
   return detail::retain(positions, policy);
 }
 

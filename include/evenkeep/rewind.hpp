@@ -17,11 +17,12 @@ namespace detail {
 
 /// It takes a state by value or as a constant, and returns the next.
 template <class Function, class State>
-concept ReturnsState =
-    std::invocable<Function&, State&&> && !std::is_reference_v<std::invoke_result_t<Function&, State&&>> &&
-    (std::same_as<std::invoke_result_t<Function&, State&&>, State> ||
-     (std::convertible_to<std::invoke_result_t<Function&, State&&>, State> &&
-      !std::same_as<std::invoke_result_t<Function&, State&&>, bool> && !std::is_member_pointer_v<Function>));
+concept ReturnsState = std::invocable<Function&, State&&> &&
+                       !std::is_reference_v<std::invoke_result_t<Function&, State&&>> &&
+                       (std::same_as<std::invoke_result_t<Function&, State&&>, State> ||
+                        (std::convertible_to<std::invoke_result_t<Function&, State&&>, State> &&
+                         !std::same_as<std::invoke_result_t<Function&, State&&>, bool> &&
+                         !std::is_member_pointer_v<Function>));
 
 template <class Function, class State>
 concept Changes = std::invocable<Function&, State&> || ReturnsState<Function, State>;
@@ -44,7 +45,9 @@ std::function<void(State&)> in_place(Function function) {
 /// Gives the state itself, so that it is assigned and what the target owns is reused.
 struct Assign {
   template <class State>
-  const State& operator()(const State& state) const { return state; }
+  const State& operator()(const State& state) const {
+    return state;
+  }
 };
 
 /// One state or none, on the heap, since a few large ones would overflow the stack.
@@ -85,10 +88,12 @@ class Box {
 /// are overwritten by copy assignment, so a state that owns memory reuses it. A state that can only
 /// be moved needs a fourth argument, `State copy(const State&)`.
 ///
-/// `Step` changes a state in place or returns the next one, and must depend on nothing else that changes. If it or a copy
-/// throws, the exception moves on, `position()` is the last step completed, and every state up to
-/// there is still right. Nothing here is safe to call from two threads at once.
-template <std::movable State, detail::Changes<State> Step = std::function<void(State&)>, class Copy = detail::Assign>
+/// `Step` changes a state in place or returns the next one, and must depend on nothing else that
+/// changes. If it or a copy throws, the exception moves on, `position()` is the last step
+/// completed, and every state up to there is still right. Nothing here is safe to call from two
+/// threads at once.
+template <std::movable State, detail::Changes<State> Step = std::function<void(State&)>,
+          class Copy = detail::Assign>
 class Rewind {
   static_assert(std::copyable<State> || !std::same_as<Copy, detail::Assign>,
                 "this state cannot be copied, so pass a function that does it");
@@ -183,7 +188,8 @@ class Rewind {
 
   template <class Function>
   static Step as_step(Function step) {
-    if constexpr (std::same_as<Step, std::function<void(State&)>> && detail::ReturnsState<Function, State>) {
+    if constexpr (std::same_as<Step, std::function<void(State&)>> &&
+                  detail::ReturnsState<Function, State>) {
       return detail::in_place<State>(std::move(step));
     } else {
       return step;

@@ -157,7 +157,8 @@ class Bucket {
   virtual std::string read(const std::string& key) = 0;
   virtual void write(const std::string& key, const std::string& text) = 0;
   virtual void copy(const std::string& from, const std::string& to) = 0;
-  /// Moves each `from + ending` to `to + ending`. Either one ending is empty, or all start with `/`.
+  /// Moves each `from + ending` to `to + ending`. Either one ending is empty, or all start with
+  /// `/`.
   virtual void move(const std::string& from, const std::string& to,
                     const std::vector<std::string>& endings) = 0;
   virtual void remove(const std::vector<std::string>& keys) = 0;

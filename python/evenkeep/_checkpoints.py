@@ -75,7 +75,9 @@ class Checkpoints:
             raise ValueError("on_rollback='leave' would make latest() give the abandoned line")
         self._on_rollback = on_rollback
         self.pins = pins
-        self._run = Run(folder, "step-{step}{,.*}", atomic_saves=True, storage_options=storage_options)
+        self._run = Run(
+            folder, "step-{step}{,.*}", atomic_saves=True, storage_options=storage_options
+        )
         if self._run.place.is_remote and self._run.place.bucket is None:
             raise ValueError("to save to a URL, install its fsspec package, such as s3fs or gcsfs")
 
@@ -83,8 +85,9 @@ class Checkpoints:
     def save(self, step: int) -> Iterator[Path]:
         """Gives a local path that does not exist yet. Write a file there, or make a folder.
 
-        When the block ends it is synced, gets its name in one step, and the folder is pruned. If the
-        block raises or is killed, nothing changes. A step that is not after the latest is a rollback.
+        When the block ends it is synced, gets its name in one step, and the folder is pruned. If
+        the block raises or is killed, nothing changes. A step that is not after the latest is a
+        rollback.
         """
         step = _checked(step)
         place = self._run.place
@@ -116,10 +119,12 @@ class Checkpoints:
         return SavedPath(path) if isinstance(path, Path) else SavedUrl(path)
 
     def rollback(self, step: int) -> SavedPath | SavedUrl:
-        """Makes `at_or_before(step)` the latest, and returns it. Raises ValueError if it is None."""
+        """Makes `at_or_before(step)` the latest, and returns it. None raises ValueError."""
         survivor = self.at_or_before(step)
         if survivor is None:
-            raise ValueError(f"{self._run.place.location} has no whole checkpoint up to step {step}")
+            raise ValueError(
+                f"{self._run.place.location} has no whole checkpoint up to step {step}"
+            )
         self._run.go_back(survivor.step, Cut.AFTER_SURVIVOR, self._on_rollback, self._pins())
         return survivor
 

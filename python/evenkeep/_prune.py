@@ -10,7 +10,15 @@ from typing import Any
 from evenkeep import _native
 from evenkeep._budget import Budget
 from evenkeep._place import (
-    Folder, Pin, Place, Point, PruneError, Url, naming_of, pins_of, point_of,
+    Folder,
+    Pin,
+    Place,
+    Point,
+    PruneError,
+    Url,
+    naming_of,
+    pins_of,
+    point_of,
 )
 
 

@@ -58,7 +58,7 @@ def rollback(
     """Goes back to the last whole checkpoint at or before `to`, and sets the later ones aside.
 
     It deletes nothing, and only plans unless `apply` is True. Raises ValueError, with nothing
-    moved, if there is no such checkpoint or the folder is ambiguous, and PruneError if a step fails.
+    moved, if there is none or the folder is ambiguous, and PruneError if a step fails.
     """
     place = Place(path, storage_options)
     report = roll_back_place(place, {**naming_of(match, date_order, tz), "to": point_of(to)}, apply)

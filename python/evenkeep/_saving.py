@@ -92,7 +92,7 @@ def publish(source: Path, target: Path) -> None:
 
 
 def upload(source: Path, bucket: FsspecBucket, name: str) -> None:
-    """Buckets have no renames, so a marker beside it says that it is unfinished until it is whole."""
+    """Buckets have no renames, so a marker beside it shows it unfinished until it is whole."""
     bucket.write(name + _UNFINISHED, b"")
     for path in _all_under(source):
         if path.is_file():

@@ -82,7 +82,9 @@ class Run:
         options = {"cut": int(cut), "delete": on_rollback == "delete", "pins": pins_of(pins)}
         if count := self._roll_back(step, options, apply=True)["abandoned"]:
             done = "deleted" if on_rollback == "delete" else "moved to abandoned/"
-            logger.warning("evenkeep: %d later checkpoints in %s were %s", count, self.place.location, done)
+            logger.warning(
+                "evenkeep: %d later checkpoints in %s were %s", count, self.place.location, done
+            )
 
     def try_to_go_back(
         self, step: int, cut: Cut, on_rollback: OnRollback, pins: Iterable[Pin] = ()

@@ -26,6 +26,10 @@ class EvenKeepCheckpoint(ModelCheckpoint):
     left, as `on_rollback` says.
     """
 
+    best_k_models: dict[str, torch.Tensor]
+    best_model_path: str
+    last_model_path: str
+
     def __init__(
         self,
         keep: int = 8,
@@ -140,8 +144,11 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         """For each save, the one that was the best by then."""
         sign = 1 if self.mode == "min" else -1
         scores = {path: sign * float(score) for path, score in self.best_k_models.items()}
-        bests = accumulate(scores, lambda best, path: min(best, path, key=scores.__getitem__))
-        return dict(zip(scores, bests, strict=True))
+
+        def better(best: str, path: str) -> str:
+            return path if scores[path] < scores[best] else best
+
+        return dict(zip(scores, accumulate(scores, better), strict=True))
 
     def _save_checkpoint(self, trainer: Trainer, filepath: str) -> None:
         super()._save_checkpoint(trainer, filepath)
@@ -176,7 +183,10 @@ class EvenKeepCheckpoint(ModelCheckpoint):
             # Such a callback remembers only its last file.
             keeps_all = other.save_top_k == -1 and other.monitor is None
             if keeps_all and other.filename == self.filename:
-                run.warn("another callback keeps all its files here under the same names, so none is removed; give one of them another filename")
+                run.warn(
+                    "another callback keeps all its files here under the same names, so none is "
+                    "removed; give one of them another filename"
+                )
                 return
         run.in_flight = saved if _saves_in_background(trainer) else ""
         budget = Budget(self.keep, self.keep_last, *self._limits)
@@ -187,7 +197,11 @@ class EvenKeepCheckpoint(ModelCheckpoint):
             # A run that resumes from a checkpoint takes its best from that one's state.
             kept = {path.name for each in plan.kept for path in each.paths}
             bests = self._bests_so_far().items()
-            pins += {Path(best) for path, best in bests if os.path.basename(path) in kept and best != path}
+            pins += {
+                Path(best)
+                for path, best in bests
+                if os.path.basename(path) in kept and best != path
+            }
         run.prune(budget, pins, apply=True)
 
 

@@ -74,11 +74,18 @@ class EvenlySpread:
         return [step in kept for step in steps]
 
     def _retain(self, steps: list[int]) -> list[int]:
-        rules: dict[str, Any] = {"keep_last": self.keep_last, "taper": self.taper, "max_age": self.max_age}
+        rules: dict[str, Any] = {
+            "keep_last": self.keep_last,
+            "taper": self.taper,
+            "max_age": self.max_age,
+        }
         sizes = self._sizes()
         if sizes:
             # The save that has just started will be as large as the last.
-            rules |= {"max_size": self.max_size, "size": lambda step: sizes.get(step, sizes[max(sizes)])}
+            rules |= {
+                "max_size": self.max_size,
+                "size": lambda step: sizes.get(step, sizes[max(sizes)]),
+            }
             try:
                 return retain(steps, self.n, **rules)
             except ValueError as cannot_be_met:
@@ -96,7 +103,11 @@ class EvenlySpread:
         """Whether Orbax may now forget the abandoned ones, and delete what is left of them."""
         if self.on_rollback == "delete":
             return True
-        if self.on_rollback == "set_aside" and self.directory is not None and min(abandoned) > latest:
+        if (
+            self.on_rollback == "set_aside"
+            and self.directory is not None
+            and min(abandoned) > latest
+        ):
             run = Run(self.directory, _MATCH, atomic_saves=True)
             run.go_back(latest, Cut.AFTER_POSITION, "set_aside")
             return True
@@ -111,7 +122,7 @@ class EvenlySpread:
 
 
 def rollback(manager: Any, step: int) -> int:
-    """Makes the last whole checkpoint at or before `step` the manager's latest, and returns its step.
+    """Makes the last whole checkpoint up to `step` the manager's latest, and returns its step.
 
     The later ones are set aside. With several hosts, call it on one, and `reload` on the others.
     """

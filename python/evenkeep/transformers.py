@@ -47,7 +47,7 @@ class EvenKeepCallback(TrainerCallback):
         self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
     ) -> None:
         _require_no_rotation(args)
-        # `resume_from_checkpoint=True` takes the highest folder, whole or not, before any other hook.
+        # `resume_from_checkpoint=True` takes the highest folder, whole or not, before other hooks.
         with args.main_process_first(local=args.save_on_each_node):
             if args.should_save and args.output_dir is not None:
                 # Only a missing state file counts here, and not a smaller size.
@@ -104,10 +104,14 @@ class EvenKeepCallback(TrainerCallback):
         self._is_due = False
         pins = [Path(f"checkpoint-{state.global_step}"), Path(state.best_model_checkpoint or "")]
         budget = Budget(self.keep, self.keep_last, *self._limits)
-        prune_during_training(args.output_dir, self._runs, budget, [pin for pin in pins if pin.name])
+        prune_during_training(
+            args.output_dir, self._runs, budget, [pin for pin in pins if pin.name]
+        )
 
 
-def prune_during_training(folder: str, runs: dict[str, Run], budget: Budget, pins: list[Path]) -> None:
+def prune_during_training(
+    folder: str, runs: dict[str, Run], budget: Budget, pins: list[Path]
+) -> None:
     """Prunes a folder. `runs` remembers what has been said about each."""
     runs.setdefault(folder, Run(folder, _MATCH)).prune(budget, pins, apply=True)
 

@@ -212,4 +212,6 @@ def test_the_wait_for_a_lock_is_announced_and_can_be_interrupted(tmp_path):
 
 
 def test_the_module_runs_the_command():
-    assert "prune" in subprocess.check_output([sys.executable, "-m", "evenkeep", "--help"], text=True)
+    assert "prune" in subprocess.check_output(
+        [sys.executable, "-m", "evenkeep", "--help"], text=True
+    )

@@ -61,7 +61,9 @@ def save(manager, step, **options):
 
 
 def manager_of(folder, policy, **options):
-    return ocp.CheckpointManager(folder, options=ocp.CheckpointManagerOptions(preservation_policy=policy, **options))
+    return ocp.CheckpointManager(
+        folder, options=ocp.CheckpointManagerOptions(preservation_policy=policy, **options)
+    )
 
 
 @pytest.mark.parametrize("way", ["rollback", "set_aside", "delete", "leave"])

@@ -50,7 +50,9 @@ def hugging_face(folder, line, until, kill_at):
     from evenkeep.transformers import EvenKeepCallback
     from test_transformers import make_trainer
 
-    trainer = make_trainer(folder, until, [EvenKeepCallback(keep=KEEP)], load_best_model_at_end=True)
+    trainer = make_trainer(
+        folder, until, [EvenKeepCallback(keep=KEEP)], load_best_model_at_end=True
+    )
     trainer.compute_metrics = lambda _: {"score": -score(trainer.state.global_step, line)}
     trainer.model.config.line = line
     save = trainer._save_rng_state

@@ -1,8 +1,8 @@
 #include "audit/audit.hpp"
 
+#include "audit/trackers.hpp"
 #include "names/placing.hpp"
 #include "store/json.hpp"
-#include "audit/trackers.hpp"
 
 namespace evenkeep::prune {
 namespace {
@@ -12,7 +12,8 @@ constexpr std::size_t most_dates_to_try = 400;
 
 bool has_part(const Subject& subject, Entry entry, std::string_view path) {
   bool found = false;
-  subject.folder->for_each_part(entry, [&](const Part& part) { found = found || part.path == path; });
+  subject.folder->for_each_part(entry,
+                                [&](const Part& part) { found = found || part.path == path; });
   return found;
 }
 
@@ -34,7 +35,9 @@ std::optional<std::string> best_named_in(std::string_view json, const StateFile&
 
 void examine(const Scene& scene, Folder* folder, std::vector<Found>& found, const Naming& naming,
              std::vector<std::string>& warnings) {
-  const auto subject_of = [&](Found& each) { return Subject{scene, folder, each, each.series, warnings}; };
+  const auto subject_of = [&](Found& each) {
+    return Subject{scene, folder, each, each.series, warnings};
+  };
   for (Found& each : found) {
     if (!naming.atomic_saves) join_consecutive_steps(subject_of(each));
   }
@@ -71,7 +74,8 @@ std::vector<Checkpoint*> hold_last_written(const Subject& subject) {
     double of_last = 0;
     for (Checkpoint& checkpoint : subject.series.checkpoints) {
       const double written = times_of(checkpoint).*time;
-      if (!is_counted(checkpoint.hold) || of_highest == 0 || written <= of_highest + clock_slack) continue;
+      if (!is_counted(checkpoint.hold) || of_highest == 0 || written <= of_highest + clock_slack)
+        continue;
       later.push_back(&checkpoint);
       if (written >= of_last) last = &checkpoint;
       of_last = std::max(of_last, written);
@@ -90,7 +94,8 @@ const std::string& PlanAudit::read_state(Checkpoint& checkpoint) {
     if (!layout.state) continue;
     for (const Entry entry : subject_.series.entries_of(checkpoint)) {
       if (!has_part(subject_, entry, layout.state->file)) continue;
-      const auto json = subject_.folder->store().read(text::joined(subject_.scene.names[entry], layout.state->file));
+      const auto json = subject_.folder->store().read(
+          text::joined(subject_.scene.names[entry], layout.state->file));
       const auto best = json ? best_named_in(*json, *layout.state) : std::nullopt;
       if (!best) checkpoint.keep_for(Hold::unfinished);
       known->second = best.value_or("");
@@ -128,7 +133,8 @@ bool PlanAudit::hold_settling_date() {
     if (checkpoint.stays()) staying.push_back(series.entries[checkpoint.first]);
   }
   const auto is_settled = [&] {
-    const DateChoice choice = settle_dates(loose_dates(subject_.scene, staying), DateOrder::unknown);
+    const DateChoice choice =
+        settle_dates(loose_dates(subject_.scene, staying), DateOrder::unknown);
     return choice.kind == wanted.kind && choice.reading == wanted.reading;
   };
   // One name alone has no order to settle. The next is read by the files' times, or asked about.
@@ -155,15 +161,19 @@ bool PlanAudit::hold_settling_date() {
   return has_held;
 }
 
-bool PlanAudit::hold_what_is_needed() { return hold_bests() || hold_precedents(subject_) || hold_settling_date(); }
+bool PlanAudit::hold_what_is_needed() {
+  return hold_bests() || hold_precedents(subject_) || hold_settling_date();
+}
 
 void PlanAudit::require_sound() const {
   const Checkpoint* highest = highest_counted(subject_.series);
   for (const Checkpoint& checkpoint : subject_.series.checkpoints) {
-    const bool must_stay = checkpoint.hold != Hold::none || &checkpoint == highest || subject_.series.basis == Basis::none;
+    const bool must_stay = checkpoint.hold != Hold::none || &checkpoint == highest ||
+                           subject_.series.basis == Basis::none;
     if (checkpoint.stays() || !must_stay) continue;
-    throw std::logic_error(fmt::format("the plan would remove {}, which must stay; this is a fault in evenkeep",
-                                       text::quoted(subject_.name_of(checkpoint))));
+    throw std::logic_error(
+        fmt::format("the plan would remove {}, which must stay; this is a fault in evenkeep",
+                    text::quoted(subject_.name_of(checkpoint))));
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // The second key to deleting. It looks at what the store shows, whatever the evidence for a series
-// was, and under `--match` too. It can only keep more, or refuse. docs/safety.md lists its rules.
+// was, and under `--match` too. It can only keep more, or refuse. docs/prune.md lists its rules.
 
 #include <map>
 

@@ -21,12 +21,15 @@ constexpr std::size_t longest_outage = 100;
 
 class BrokenSaves {
  public:
-  BrokenSaves(const Subject& subject, bool atomic_saves) : subject_(subject), atomic_saves_(atomic_saves), profiler_(subject) {
+  BrokenSaves(const Subject& subject, bool atomic_saves)
+      : subject_(subject), atomic_saves_(atomic_saves), profiler_(subject) {
     if (!profiler_.shows_anything()) return;
     std::uint64_t stride = 0;
     for (Checkpoint& checkpoint : subject.series.checkpoints) {
       if (!is_counted(checkpoint.hold) || checkpoint.hold == Hold::initial) continue;
-      if (!saves_.empty()) shortest_wait_ = std::min(shortest_wait_, checkpoint.position.real - position(saves_.size() - 1));
+      if (!saves_.empty())
+        shortest_wait_ =
+            std::min(shortest_wait_, checkpoint.position.real - position(saves_.size() - 1));
       saves_.push_back(&checkpoint);
       profiles_.push_back(profiler_.of(checkpoint));
       stride = std::gcd(stride, checkpoint.position.whole);
@@ -60,9 +63,12 @@ class BrokenSaves {
     const std::vector<Part>& latest = profiles_[last_whole_].parts;
     for (std::size_t i = last_whole_; i-- > 0;) {
       const auto is_more = [&](const Part& part) {
-        return part.size > profiles_[i].size / 10 && !std::ranges::binary_search(latest, part.path, {}, &Part::path) && names_state(part.path);
+        return part.size > profiles_[i].size / 10 &&
+               !std::ranges::binary_search(latest, part.path, {}, &Part::path) &&
+               names_state(part.path);
       };
-      if (is_counted(saves_[i]->hold) && std::ranges::any_of(profiles_[i].parts, is_more)) return saves_[i]->keep_for(Hold::last_of_kind);
+      if (is_counted(saves_[i]->hold) && std::ranges::any_of(profiles_[i].parts, is_more))
+        return saves_[i]->keep_for(Hold::last_of_kind);
     }
   }
 
@@ -97,7 +103,9 @@ class BrokenSaves {
   /// the next, so it takes a stub, or a leap from one save to the very next.
   [[nodiscard]] std::size_t end_of_false_start() const {
     if (atomic_saves_) return 0;
-    const auto is_brief = [&](std::size_t i) { return position(i + 1) - position(i) < 2 * shortest_wait_; };
+    const auto is_brief = [&](std::size_t i) {
+      return position(i + 1) - position(i) < 2 * shortest_wait_;
+    };
     std::size_t end = 0;
     for (std::size_t i = 0; i + 1 < saves_.size() && i < end + longest_outage; ++i) {
       const Shortfall shortfall = shortfall_beside(i, i + 1);
@@ -106,8 +114,9 @@ class BrokenSaves {
         if (shortfall_beside(earlier, i + 1) < shortfall) return end;
       }
       const bool is_stub = shortfall == Shortfall::stub && (profiles_[i].size == 0 || is_brief(i));
-      const bool then_steady = i + 2 < saves_.size() && shortfall_beside(i + 2, i + 1) < Shortfall::much &&
-                               (!is_brief(i + 1) || shortfall_beside(i + 1, i + 2) < Shortfall::much);
+      const bool then_steady =
+          i + 2 < saves_.size() && shortfall_beside(i + 2, i + 1) < Shortfall::much &&
+          (!is_brief(i + 1) || shortfall_beside(i + 1, i + 2) < Shortfall::much);
       if (!is_stub && !(i < longest_accident && is_brief(i) && then_steady)) return end;
       end = i + 1;
     }
@@ -133,7 +142,8 @@ class BrokenSaves {
     }
     // Pruning thins out the new kind too, so its length counts as well as its number.
     const double length = position(last_lesser) - position(from);
-    const bool lasts = lesser > longest_accident || length >= waits_of_a_lasting_change * shortest_wait_;
+    const bool lasts =
+        lesser > longest_accident || length >= waits_of_a_lasting_change * shortest_wait_;
     if (!has_recovered && !lasts) {
       hold_as_broken(from, end);
       return end;
@@ -154,9 +164,11 @@ class BrokenSaves {
     saves_[last_whole_]->keep_for(Hold::last_of_kind);
     const double age = position(saves_.size() - 1) - position(change);
     if (age > longest_outage * shortest_wait_) return;
-    subject_.warnings.push_back(fmt::format(
-        "the saves from {} on are much less than those before; check that they are whole. {} stays, in case they are not",
-        text::quoted(subject_.name_of(*saves_[change])), text::quoted(subject_.name_of(*saves_[last_whole_]))));
+    subject_.warnings.push_back(
+        fmt::format("the saves from {} on are much less than those before; check that they are "
+                    "whole. {} stays, in case they are not",
+                    text::quoted(subject_.name_of(*saves_[change])),
+                    text::quoted(subject_.name_of(*saves_[last_whole_]))));
   }
 
   Subject subject_;
@@ -176,7 +188,8 @@ bool hold_precedents(const Subject& subject) {
   if (std::ranges::count(all, Hold::broken, &Checkpoint::hold) == 0) return false;
   Profiler profiler(subject);
   const auto shows = [&](const Checkpoint* whole, const Profile& broken) {
-    return whole != nullptr && Precedent(profiler.of(*whole)).shortfall_of(broken) >= Shortfall::much;
+    return whole != nullptr &&
+           Precedent(profiler.of(*whole)).shortfall_of(broken) >= Shortfall::much;
   };
   Checkpoint* last = nullptr;
   const Checkpoint* last_staying = nullptr;

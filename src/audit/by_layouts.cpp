@@ -19,8 +19,10 @@ class PathTest {
     for (const Entry entry : subject.series.entries_of(checkpoint)) {
       const std::string_view stem = subject.scene.stem(entry);
       is_met = is_met || fits_(text::last_part(stem));
-      if (subject.folder != nullptr && subject.folder->contents(entry).parts.size() > most_parts) continue;
-      subject.scene.for_each_part(entry, stem.size(), [&](const Part& part) { is_met = is_met || fits(part.path); });
+      if (subject.folder != nullptr && subject.folder->contents(entry).parts.size() > most_parts)
+        continue;
+      subject.scene.for_each_part(entry, stem.size(),
+                                  [&](const Part& part) { is_met = is_met || fits(part.path); });
     }
     return is_met;
   }
@@ -65,7 +67,9 @@ void hold_initial(const Subject& subject, const Layout& layout) {
 void heed_files_inside(const Subject& subject) {
   const Vocabulary& words = vocabulary();
   PathTest protector([&](std::string_view path) { return words.protecting_files.fit(path); });
-  PathTest warner([&](std::string_view path) { return std::ranges::count(words.unfinished_suffixes, path) > 0; });
+  PathTest warner([&](std::string_view path) {
+    return std::ranges::count(words.unfinished_suffixes, path) > 0;
+  });
   for (Checkpoint& checkpoint : subject.series.checkpoints) {
     if (protector.is_met_by(subject, checkpoint, SIZE_MAX)) checkpoint.keep_for(Hold::marked);
     if (warner.is_met_by(subject, checkpoint, SIZE_MAX)) checkpoint.keep_for(Hold::unfinished);
@@ -76,13 +80,15 @@ void heed_files_inside(const Subject& subject) {
   hold_unmarked(subject, PathTest(is_usual_marker), true);
   for (const Layout& layout : known_layouts()) {
     if (!layout.markers.empty()) {
-      hold_unmarked(subject, PathTest([&](std::string_view path) { return layout.markers.fit(path); }),
+      hold_unmarked(subject,
+                    PathTest([&](std::string_view path) { return layout.markers.fit(path); }),
                     subject.found.layout == &layout);
     }
     if (layout.caution.empty()) continue;
     PathTest cause([&](std::string_view path) { return layout.caution_for.fit(path); });
     const Checkpoint* highest = highest_counted(subject.series);
-    if (highest != nullptr && cause.is_met_by(subject, *highest, SIZE_MAX)) subject.warnings.push_back(layout.caution);
+    if (highest != nullptr && cause.is_met_by(subject, *highest, SIZE_MAX))
+      subject.warnings.push_back(layout.caution);
   }
 }
 

@@ -8,7 +8,8 @@ namespace {
 void hold_mark(const Subject& subject, const Words& marks, Hold hold) {
   std::vector<Checkpoint*> marked;
   subject.for_each_entry([&](Checkpoint& checkpoint, Entry entry) {
-    const bool has_mark = has_word(subject.head(entry), marks) || has_word(subject.tail(entry), marks);
+    const bool has_mark =
+        has_word(subject.head(entry), marks) || has_word(subject.tail(entry), marks);
     if (has_mark && (marked.empty() || marked.back() != &checkpoint)) marked.push_back(&checkpoint);
   });
   // A word in every name is the name of the series.
@@ -25,8 +26,10 @@ struct Extremes {
   Checkpoint* with_greatest = nullptr;
 
   void add(double value, Checkpoint& checkpoint) {
-    if (with_least == nullptr || value <= least) std::tie(least, with_least) = std::pair(value, &checkpoint);
-    if (with_greatest == nullptr || value >= greatest) std::tie(greatest, with_greatest) = std::pair(value, &checkpoint);
+    if (with_least == nullptr || value <= least)
+      std::tie(least, with_least) = std::pair(value, &checkpoint);
+    if (with_greatest == nullptr || value >= greatest)
+      std::tie(greatest, with_greatest) = std::pair(value, &checkpoint);
   }
   void hold() const {
     if (role != Role::gain) with_least->keep_for(Hold::best);
@@ -45,11 +48,13 @@ void hold_best_metrics(const Subject& subject) {
       split_fields(text, fields);
       for (const Field& field : fields) {
         const char sign = text::char_at(text, field.begin - 1);
-        const bool is_negative = sign == '-' && std::string_view("=_-").find(text::char_at(text, field.begin - 2)) != text.npos;
+        const bool is_negative = sign == '-' && std::string_view("=_-").find(text::char_at(
+                                                    text, field.begin - 2)) != text.npos;
         const std::string label = label_before(text, field.begin - (is_negative ? 1 : 0));
         const Role role = vocabulary().role_of(label);
         // Beside a date, a decimal with no label is a version or a time of day.
-        const bool may_be_one = role == Role::plain && field.kind == Field::Kind::decimal && subject.series.scale == Scale::steps;
+        const bool may_be_one = role == Role::plain && field.kind == Field::Kind::decimal &&
+                                subject.series.scale == Scale::steps;
         const auto value = text::parse_number<double>(field.in(text));
         if (!value || !(is_metric(role) || may_be_one)) continue;
         Extremes& extremes = metrics[{place, label}];
@@ -60,7 +65,8 @@ void hold_best_metrics(const Subject& subject) {
     }
   });
   for (const auto& [key, extremes] : metrics) {
-    if (extremes.least < extremes.greatest || is_metric(vocabulary().role_of(key.second))) extremes.hold();
+    if (extremes.least < extremes.greatest || is_metric(vocabulary().role_of(key.second)))
+      extremes.hold();
   }
 }
 

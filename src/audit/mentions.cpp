@@ -22,7 +22,8 @@ std::size_t count_alike(std::string_view text, std::string_view name) {
   const std::string_view start = name.substr(0, name.find_first_of("0123456789"));
   if (start.empty()) return 0;
   std::set<std::string_view> alike;
-  for (std::size_t at = text.find(start); at != text.npos && alike.size() <= a_few; at = text.find(start, at + 1)) {
+  for (std::size_t at = text.find(start); at != text.npos && alike.size() <= a_few;
+       at = text.find(start, at + 1)) {
     if (!text::is_digit(text::char_at(text, at + start.size()))) continue;
     const std::size_t end = text.find_first_of(" \t\r\n\"'/\\,", at + start.size());
     const std::string_view word = text.substr(at, end - at);
@@ -33,10 +34,12 @@ std::size_t count_alike(std::string_view text, std::string_view name) {
 
 /// As in `"best_step": 200`.
 bool is_called_best(std::string_view file, std::string_view text, std::size_t at) {
-  const std::string_view line = text.substr(0, at).substr(text.substr(0, at).find_last_of("\n,{") + 1);
+  const std::string_view line =
+      text.substr(0, at).substr(text.substr(0, at).find_last_of("\n,{") + 1);
   const std::size_t end_of_label = line.find_last_not_of(" \t:=\"'") + 1;
   const bool is_position = means_progress(vocabulary().role_of(label_before(line, end_of_label)));
-  return is_position && (has_word(line, vocabulary().best_marks) || has_word(file, vocabulary().best_marks));
+  return is_position &&
+         (has_word(line, vocabulary().best_marks) || has_word(file, vocabulary().best_marks));
 }
 
 }  // namespace
@@ -44,7 +47,8 @@ bool is_called_best(std::string_view file, std::string_view text, std::size_t at
 std::string_view short_name(const Subject& subject, Entry entry) {
   const std::string_view name = text::last_part(subject.scene.stem(entry));
   std::size_t end = name.size() - subject.tail(entry).size();
-  while (end < name.size() && (name[end] != '.' || text::is_digit(text::char_at(name, end + 1)))) ++end;
+  while (end < name.size() && (name[end] != '.' || text::is_digit(text::char_at(name, end + 1))))
+    ++end;
   return name.substr(0, end);
 }
 
@@ -55,7 +59,8 @@ MentionFinder::MentionFinder(const Subject& subject) : subject_(subject) {
   });
 }
 
-void MentionFinder::add_names(std::string_view text, Span digits, std::vector<Mention>& mentions) const {
+void MentionFinder::add_names(std::string_view text, Span digits,
+                              std::vector<Mention>& mentions) const {
   const auto [first, last] = by_digits_.equal_range(digits.in(text));
   for (auto each = first; each != last; ++each) {
     const auto [checkpoint, entry] = each->second;
@@ -65,8 +70,10 @@ void MentionFinder::add_names(std::string_view text, Span digits, std::vector<Me
     const std::size_t end = begin + name.size();
     if (text.substr(begin, name.size()) != name) continue;
     const char before = text::char_at(text, begin - 1);
-    const bool goes_on = text::char_at(text, end) == '.' && text::is_digit(text::char_at(text, end + 1));
-    if (text::is_alphanumeric(before) || text::is_alphanumeric(text::char_at(text, end)) || goes_on) continue;
+    const bool goes_on =
+        text::char_at(text, end) == '.' && text::is_digit(text::char_at(text, end + 1));
+    if (text::is_alphanumeric(before) || text::is_alphanumeric(text::char_at(text, end)) || goes_on)
+      continue;
     // A bare number is a name only in a path, with its ending, or on its own.
     const std::string_view whole = text::last_part(subject_.scene.stem(entry));
     const bool has_ending = whole.size() > name.size() && text.substr(begin).starts_with(whole);
@@ -76,19 +83,23 @@ void MentionFinder::add_names(std::string_view text, Span digits, std::vector<Me
   }
 }
 
-void MentionFinder::add_number(std::string_view text, Span digits, std::vector<Mention>& mentions) const {
+void MentionFinder::add_number(std::string_view text, Span digits,
+                               std::vector<Mention>& mentions) const {
   const auto step = text::parse_number<std::uint64_t>(digits.in(text));
   if (!step || subject_.series.scale != Scale::steps) return;
   std::vector<Checkpoint>& all = subject_.series.checkpoints;
-  const auto found = std::ranges::lower_bound(all, Position::step(*step), {}, &Checkpoint::position);
+  const auto found =
+      std::ranges::lower_bound(all, Position::step(*step), {}, &Checkpoint::position);
   if (found == all.end() || found->position.whole != *step) return;
   mentions.push_back({&*found, subject_.series.entries[found->first], digits, true});
 }
 
-std::vector<Mention> MentionFinder::mentions_in(std::string_view file, std::string_view text) const {
+std::vector<Mention> MentionFinder::mentions_in(std::string_view file,
+                                                std::string_view text) const {
   std::vector<Mention> mentions;
   std::size_t bests = 0;
-  const bool speaks_of_best = has_word(file, vocabulary().best_marks) || has_word(text, vocabulary().best_marks);
+  const bool speaks_of_best =
+      has_word(file, vocabulary().best_marks) || has_word(text, vocabulary().best_marks);
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (!text::is_digit(text[at])) continue;
     const Span digits = Span::of(at, text::end_of_digits(text, at));
@@ -96,13 +107,16 @@ std::vector<Mention> MentionFinder::mentions_in(std::string_view file, std::stri
     add_names(text, digits, mentions);
     const bool is_best = speaks_of_best && is_called_best(file, text, at);
     bests += is_best ? 1 : 0;
-    if (mentions.size() == before && (is_best || text::trimmed(text) == digits.in(text))) add_number(text, digits, mentions);
+    if (mentions.size() == before && (is_best || text::trimmed(text) == digits.in(text)))
+      add_number(text, digits, mentions);
     at = digits.end;
   }
   std::set<const Checkpoint*> named;
   for (const Mention& mention : mentions) named.insert(mention.checkpoint);
   if (mentions.empty() || named.size() > a_few || bests > a_few) return {};
-  return count_alike(text, short_name(subject_, mentions.front().entry)) > a_few ? std::vector<Mention>() : mentions;
+  return count_alike(text, short_name(subject_, mentions.front().entry)) > a_few
+             ? std::vector<Mention>()
+             : mentions;
 }
 
 std::vector<std::pair<Entry, std::string>> pointer_files(const Names& names, const Folder& folder,
@@ -118,13 +132,15 @@ std::vector<std::pair<Entry, std::string>> pointer_files(const Names& names, con
   for (const auto& [shape, entries] : by_shape) {
     for (std::size_t i = 0; i < entries.size() && entries.size() <= a_few; ++i) {
       std::optional<std::string> text = folder.small_text(entries[i]);
-      if (text && text->find('\0') == std::string::npos) files.emplace_back(entries[i], std::move(*text));
+      if (text && text->find('\0') == std::string::npos)
+        files.emplace_back(entries[i], std::move(*text));
     }
   }
   return files;
 }
 
-void hold_mentioned(const Scene& scene, Folder& folder, std::vector<Found>& found, std::vector<std::string>& warnings) {
+void hold_mentioned(const Scene& scene, Folder& folder, std::vector<Found>& found,
+                    std::vector<std::string>& warnings) {
   if (found.empty()) return;
   const auto files = pointer_files(scene.names, folder, owners_of(scene.names, found));
   if (files.empty()) return;
@@ -134,7 +150,8 @@ void hold_mentioned(const Scene& scene, Folder& folder, std::vector<Found>& foun
     for (const auto& [entry, text] : files) {
       for (const Mention& mention : finder.mentions_in(scene.names[entry], text)) {
         // A checksum or a log that bears the checkpoint's own name only describes it.
-        const bool is_own = scene.names[entry].find(short_name(subject, mention.entry)) != std::string_view::npos;
+        const bool is_own =
+            scene.names[entry].find(short_name(subject, mention.entry)) != std::string_view::npos;
         if (!is_own) mention.checkpoint->keep_for(Hold::named);
       }
     }

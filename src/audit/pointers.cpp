@@ -16,14 +16,16 @@ std::pair<Hold, std::string_view> read_marker(std::string_view name, const Vocab
     if (name.ends_with(suffix)) return {Hold::marked, name.substr(0, name.size() - suffix.size())};
   }
   for (const std::string& suffix : words.unfinished_suffixes) {
-    if (name.ends_with(suffix)) return {Hold::unfinished, name.substr(0, name.size() - suffix.size())};
+    if (name.ends_with(suffix))
+      return {Hold::unfinished, name.substr(0, name.size() - suffix.size())};
   }
   return {Hold::none, {}};
 }
 
 /// The links beside the checkpoints, and inside the folders beside them. Those may hold a data set,
 /// so below their first level the search stops after a while.
-std::vector<std::string> outer_links(const Names& names, const Folder& folder, const std::vector<Checkpoint*>& owners,
+std::vector<std::string> outer_links(const Names& names, const Folder& folder,
+                                     const std::vector<Checkpoint*>& owners,
                                      std::vector<std::string>& warnings) {
   constexpr std::size_t most_entries = 10'000;
   constexpr std::ptrdiff_t deepest = 2;
@@ -43,9 +45,11 @@ std::vector<std::string> outer_links(const Names& names, const Folder& folder, c
     try {
       for (const Child& child : folder.store().list(path).value_or(std::vector<Child>())) {
         ++seen;
-        const bool goes_deeper = child.status.type == Status::Type::folder && !child.status.is_mount && depth < deepest;
+        const bool goes_deeper =
+            child.status.type == Status::Type::folder && !child.status.is_mount && depth < deepest;
         if (goes_deeper) folders.push_back(text::joined(path, child.name));
-        if (child.status.type == Status::Type::link) links.push_back(text::joined(path, child.name));
+        if (child.status.type == Status::Type::link)
+          links.push_back(text::joined(path, child.name));
       }
     } catch (const Error& failure) {
       if (depth == 0) throw;
@@ -81,9 +85,11 @@ std::vector<MarkerFile> marker_files(const Scene& scene, std::vector<Found>& fou
     if (owners[entry] == nullptr) continue;
     // The marker may leave out any of the endings.
     const std::string_view stem = scene.stem(entry);
-    for (std::size_t end = stem.size(); end != stem.npos && end >= scene.positions[entry].end; end = stem.rfind('.', end - 1)) {
+    for (std::size_t end = stem.size(); end != stem.npos && end >= scene.positions[entry].end;
+         end = stem.rfind('.', end - 1)) {
       const auto [first, last] = markers.equal_range(stem.substr(0, end));
-      for (auto each = first; each != last; ++each) files.push_back({each->second.first, owners[entry], each->second.second});
+      for (auto each = first; each != last; ++each)
+        files.push_back({each->second.first, owners[entry], each->second.second});
     }
     // A wide pattern makes the marker a member.
     const Hold own_hold = read_marker(stem, words).first;
@@ -93,10 +99,12 @@ std::vector<MarkerFile> marker_files(const Scene& scene, std::vector<Found>& fou
 }
 
 void heed_marker_files(const Scene& scene, std::vector<Found>& found) {
-  for (const MarkerFile& marker : marker_files(scene, found)) marker.checkpoint->keep_for(marker.hold);
+  for (const MarkerFile& marker : marker_files(scene, found))
+    marker.checkpoint->keep_for(marker.hold);
 }
 
-void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& found, std::vector<std::string>& warnings) {
+void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& found,
+                       std::vector<std::string>& warnings) {
   if (!folder.store().abilities().real_folders) return;
   const std::vector<Checkpoint*> owners = owners_of(scene.names, found);
   // Returns whether the link is broken.
@@ -104,7 +112,8 @@ void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& f
     const Link link = folder.store().follow(path).value_or(Link());
     for (const std::string& reached : link.reaches) {
       const std::optional<Entry> entry = folder.find(reached);
-      if (entry && owners[*entry] != nullptr && owners[*entry] != holder) owners[*entry]->keep_for(Hold::link_target);
+      if (entry && owners[*entry] != nullptr && owners[*entry] != holder)
+        owners[*entry]->keep_for(Hold::link_target);
     }
     return link.is_broken;
   };
@@ -112,13 +121,15 @@ void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& f
     if (owners[entry] == nullptr) continue;
     // A link beside the real files, such as `-last`, leaves their checkpoint whole.
     const bool is_link = folder.status(entry).type == Status::Type::link;
-    if (is_link) owners[entry]->keep_for(owners[entry]->count == 1 ? Hold::link : Hold::link_target);
+    if (is_link)
+      owners[entry]->keep_for(owners[entry]->count == 1 ? Hold::link : Hold::link_target);
     if (folder.status(entry).type != Status::Type::folder) continue;
     for (const std::string& path : folder.contents(entry).links) follow(path, owners[entry]);
   }
   for (const std::string& path : outer_links(scene.names, folder, owners, warnings)) {
     if (!follow(path, nullptr) || std::ranges::count(path, '/') > 1) continue;
-    warnings.push_back(fmt::format("the link {} leads nowhere", text::quoted(folder.store().locate(path))));
+    warnings.push_back(
+        fmt::format("the link {} leads nowhere", text::quoted(folder.store().locate(path))));
   }
 }
 

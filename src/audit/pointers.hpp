@@ -37,7 +37,8 @@ class MentionFinder {
   explicit MentionFinder(const Subject& subject);
 
   /// None if the text names more than a few, as a log does, even if those are gone by now.
-  [[nodiscard]] std::vector<Mention> mentions_in(std::string_view file, std::string_view text) const;
+  [[nodiscard]] std::vector<Mention> mentions_in(std::string_view file,
+                                                 std::string_view text) const;
 
  private:
   void add_names(std::string_view text, Span digits, std::vector<Mention>& mentions) const;

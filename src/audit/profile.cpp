@@ -15,7 +15,8 @@ constexpr std::uint64_t small_bytes = std::uint64_t{16} << 10;
 
 bool is_mark(const std::string& word) {
   const Vocabulary& words = vocabulary();
-  return words.best_marks.contains(word) || words.latest_marks.contains(word) || words.keep_marks.contains(word);
+  return words.best_marks.contains(word) || words.latest_marks.contains(word) ||
+         words.keep_marks.contains(word);
 }
 
 /// As `-v1` or `-last` beside the plain name.
@@ -46,8 +47,10 @@ Shortfall shortfall_in_size(std::uint64_t size, const std::vector<std::uint64_t>
 /// logs and settings grow and shrink.
 Shortfall shortfall_in_part(const Part& actual, const std::vector<Part>& before, bool is_large) {
   const Part& last = before.back();
-  const bool has_fixed_count = 2 * std::ranges::count(before, last.count, &Part::count) > std::ssize(before);
-  const std::uint32_t fewest = has_fixed_count ? last.count : (std::ranges::min(before, {}, &Part::count).count + 1) / 2;
+  const bool has_fixed_count =
+      2 * std::ranges::count(before, last.count, &Part::count) > std::ssize(before);
+  const std::uint32_t fewest =
+      has_fixed_count ? last.count : (std::ranges::min(before, {}, &Part::count).count + 1) / 2;
   if (actual.count < fewest) return Shortfall::much;
   const std::uint64_t smallest = std::ranges::min(before, {}, &Part::least).least;
   if (!is_large) return actual.size == 0 && smallest > 0 ? Shortfall::slight : Shortfall::none;
@@ -63,7 +66,8 @@ Shortfall shortfall_in_part(const Part& actual, const std::vector<Part>& before,
 bool is_stub(const Profile& profile, const Profile& whole) {
   const auto is_file = [](const Part& part) { return !part.path.ends_with('/'); };
   if (whole.size == 0) {
-    return profile.size == 0 && std::ranges::any_of(whole.parts, is_file) && std::ranges::none_of(profile.parts, is_file);
+    return profile.size == 0 && std::ranges::any_of(whole.parts, is_file) &&
+           std::ranges::none_of(profile.parts, is_file);
   }
   if (profile.size <= tiny_bytes && profile.size <= whole.size / 10) return true;
   return profile.size <= small_bytes && profile.size <= whole.size / 100;
@@ -89,7 +93,8 @@ std::string kind_of(const Subject& subject, Entry entry) {
 }
 
 Profiler::Profiler(const Subject& subject) : subject_(subject) {
-  has_keys_ = subject.folder == nullptr && subject.series.name.find_first_of("/*") != std::string::npos &&
+  has_keys_ = subject.folder == nullptr &&
+              subject.series.name.find_first_of("/*") != std::string::npos &&
               std::ranges::any_of(subject.series.entries, [&](Entry entry) {
                 return subject.scene.stem(entry).size() + 1 < subject.scene.names[entry].size();
               });
@@ -115,7 +120,8 @@ std::vector<Entry> Profiler::needed_entries(const Checkpoint& checkpoint) const 
   };
   drop_unless_all(is_outside_shares);
   drop_unless_all([&](Entry entry) { return is_a_copy(subject_.tail(entry)); });
-  if (subject_.found.layout != nullptr && subject_.found.layout->has_copies && is_outside_shares(needed.front())) {
+  if (subject_.found.layout != nullptr && subject_.found.layout->has_copies &&
+      is_outside_shares(needed.front())) {
     const std::string_view first = subject_.scene.stem(needed.front());
     drop_unless_all([&](Entry entry) { return subject_.scene.stem(entry) != first; });
   }
@@ -133,7 +139,8 @@ Profile Profiler::of(const Checkpoint& checkpoint) {
     const bool is_key = scene.stem(entry).size() + 1 < scene.names[entry].size();
     // No path inside starts with a slash.
     if (has_pieces_ && !is_key) {
-      profile.parts.push_back({*paths_.insert('/' + kind_of(subject_, entry)).first, 1, measure.size, measure.size});
+      profile.parts.push_back(
+          {*paths_.insert('/' + kind_of(subject_, entry)).first, 1, measure.size, measure.size});
     }
     scene.for_each_part(entry, scene.stem(entry).size(), [&](Part part) {
       if (is_key) part.path = *paths_.emplace(part.path).first;
@@ -183,7 +190,8 @@ Shortfall Precedent::shortfall_of(const Profile& profile) const {
   // One save that was unusually large must not make the next look small.
   const auto last_two = recent_.end() - std::min<std::ptrdiff_t>(std::ssize(recent_), 2);
   const Profile& usual = **std::ranges::min_element(last_two, recent_.end(), {}, &Profile::size);
-  if (is_stub(profile, *recent_.back())) return is_stub(profile, usual) ? Shortfall::stub : Shortfall::much;
+  if (is_stub(profile, *recent_.back()))
+    return is_stub(profile, usual) ? Shortfall::stub : Shortfall::much;
   std::vector<std::uint64_t> sizes;
   sizes.reserve(recent_.size());
   for (const Profile* whole : recent_) sizes.push_back(whole->size);

@@ -25,7 +25,9 @@ class Profiler {
   explicit Profiler(const Subject& subject);
 
   /// False for a listing with one name for each checkpoint.
-  [[nodiscard]] bool shows_anything() const { return subject_.folder != nullptr || has_keys_ || has_pieces_; }
+  [[nodiscard]] bool shows_anything() const {
+    return subject_.folder != nullptr || has_keys_ || has_pieces_;
+  }
   /// Its paths live as long as this.
   Profile of(const Checkpoint& checkpoint);
 

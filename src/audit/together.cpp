@@ -25,19 +25,24 @@ std::vector<std::size_t> clusters_of(const Subject& subject) {
   std::uint64_t stride_of_starts = 0;
   std::uint64_t stride_of_ends = 0;
   for (std::size_t start = 0, end = 1; start < all.size(); start = end, ++end) {
-    while (end < all.size() && end - start <= longest_cluster && all[end].position.whole == all[end - 1].position.whole + 1) ++end;
+    while (end < all.size() && end - start <= longest_cluster &&
+           all[end].position.whole == all[end - 1].position.whole + 1)
+      ++end;
     lengths.push_back(end - start);
     const bool is_unfinished = end == all.size() && lengths.back() < lengths.front();
     if (is_unfinished) break;
-    if (lengths.back() != lengths.front() || lengths.back() < 2 || lengths.back() > longest_cluster) return {};
+    if (lengths.back() != lengths.front() || lengths.back() < 2 || lengths.back() > longest_cluster)
+      return {};
     stride_of_starts = std::gcd(stride_of_starts, all[start].position.whole);
     stride_of_ends = std::gcd(stride_of_ends, all[end - 1].position.whole);
   }
   const auto whole = std::ranges::count(lengths, lengths.front());
-  if (whole > 1 && std::max(stride_of_starts, stride_of_ends) >= least_stride_of_clusters) return lengths;
+  if (whole > 1 && std::max(stride_of_starts, stride_of_ends) >= least_stride_of_clusters)
+    return lengths;
   // `--keep 1` leaves one, which has to be told from a dense count by its name.
   const bool is_round = stride_of_ends % least_stride_of_clusters == 0;
-  const bool is_restart = text::lowered(subject.name_of(all.front())).find("restart") != std::string::npos;
+  const bool is_restart =
+      text::lowered(subject.name_of(all.front())).find("restart") != std::string::npos;
   return whole == 1 && is_round && is_restart ? lengths : std::vector<std::size_t>();
 }
 
@@ -52,9 +57,12 @@ struct OtherNumbers {
     split_fields(text, fields);
     for (const Field& field : fields) {
       const Role role = role_of(text, field);
-      const bool is_version = text::char_at(text, field.begin - 1) == '.' || text::char_at(text, field.end) == '.';
+      const bool is_version =
+          text::char_at(text, field.begin - 1) == '.' || text::char_at(text, field.end) == '.';
       // After the position, `-v1` marks a copy.
-      if (field.kind != Field::Kind::integer || (!is_head && label_before(text, field.begin) == "v")) continue;
+      if (field.kind != Field::Kind::integer ||
+          (!is_head && label_before(text, field.begin) == "v"))
+        continue;
       if (tells_apart(role) || (role == Role::plain && is_head && is_dated && !is_version)) {
         identities.append(field.in(text)) += ' ';
       } else if (role == Role::plain) {
@@ -103,7 +111,9 @@ void join_consecutive_steps(const Subject& subject) {
   auto next = subject.series.checkpoints.begin();
   for (const std::size_t length : lengths) {
     Checkpoint& cluster = joined.emplace_back(*next);
-    for (++next; next != subject.series.checkpoints.end() && next->position.whole == cluster.position.whole + 1; ++next) {
+    for (++next; next != subject.series.checkpoints.end() &&
+                 next->position.whole == cluster.position.whole + 1;
+         ++next) {
       cluster.position = next->position;
       cluster.count += next->count;
     }
@@ -124,7 +134,8 @@ void hold_newest_of_each_kind(const Subject& subject) {
     numbers.add(subject.head(entry), true, is_dated);
     numbers.add(subject.tail(entry), false, is_dated);
     // In a listing, each folder has its own series.
-    const std::string_view folder = subject.folder == nullptr ? text::parent_of(subject.scene.stem(entry)) : "";
+    const std::string_view folder =
+        subject.folder == nullptr ? text::parent_of(subject.scene.stem(entry)) : "";
     std::string start(folder);
     append_blanked(subject.head(entry), start);
     std::erase_if(start, [](char c) { return c == '-' || c == '.' || c == '#'; });
@@ -143,8 +154,10 @@ void hold_last_shared_position(const Subject& subject) {
   const Scene& scene = subject.scene;
   if (subject.series.entries.size() == scene.names.size()) return;
   std::map<std::string_view, Checkpoint*> recent;
-  for (auto each = subject.series.checkpoints.rbegin(); each != subject.series.checkpoints.rend() && recent.size() <= longest_lag; ++each) {
-    if (is_counted(each->hold)) recent[scene.position_text(subject.series.entries[each->first])] = &*each;
+  for (auto each = subject.series.checkpoints.rbegin();
+       each != subject.series.checkpoints.rend() && recent.size() <= longest_lag; ++each) {
+    if (is_counted(each->hold))
+      recent[scene.position_text(subject.series.entries[each->first])] = &*each;
   }
   std::vector<bool> is_member(scene.names.size());
   for (const Entry entry : subject.series.entries) is_member[entry] = true;
@@ -153,7 +166,9 @@ void hold_last_shared_position(const Subject& subject) {
   std::vector<Field> fields;
   for (Entry entry = 0; entry < scene.names.size(); ++entry) {
     const std::string_view name = scene.names[entry];
-    if (is_member[entry] || !names_state(name) || is_temporary(name) || sign_in_name(name, false) != nullptr) continue;
+    if (is_member[entry] || !names_state(name) || is_temporary(name) ||
+        sign_in_name(name, false) != nullptr)
+      continue;
     std::string shape;
     append_blanked(name, shape);
     auto& [count, last] = others[shape];
@@ -161,7 +176,8 @@ void hold_last_shared_position(const Subject& subject) {
     split_fields(name, fields);
     for (const Field& field : fields) {
       const auto shared = recent.find(field.in(name));
-      if (shared != recent.end() && (last == nullptr || shared->second > last)) last = shared->second;
+      if (shared != recent.end() && (last == nullptr || shared->second > last))
+        last = shared->second;
     }
   }
   for (const auto& [shape, other] : others) {

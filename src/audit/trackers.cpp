@@ -14,18 +14,22 @@ std::string_view first_value(std::string_view text) {
   return text.substr(open + 1, text.rfind('"') - open - 1);
 }
 
-std::optional<Position> position_named(const Subject& subject, const Layout& layout, std::string_view word) {
+std::optional<Position> position_named(const Subject& subject, const Layout& layout,
+                                       std::string_view word) {
   std::optional<Position> position;
   subject.for_each_entry([&](const Checkpoint& checkpoint, Entry entry) {
     const std::string_view name = subject.scene.names[entry];
     const bool is_start = name.starts_with(word) && text::char_at(name, word.size()) == '.';
-    if (name == word || (is_start && word.size() >= subject.scene.positions[entry].end)) position = checkpoint.position;
+    if (name == word || (is_start && word.size() >= subject.scene.positions[entry].end))
+      position = checkpoint.position;
   });
   // The one that it names may be gone.
   for (const Family& family : layout.families) {
     const auto fit = family.pattern().fit(word);
-    const auto step = fit ? text::parse_number<std::uint64_t>(fit->position.in(word)) : std::nullopt;
-    const bool is_of_series = family.pattern().fit(subject.name_of(subject.series.checkpoints.back())).has_value();
+    const auto step =
+        fit ? text::parse_number<std::uint64_t>(fit->position.in(word)) : std::nullopt;
+    const bool is_of_series =
+        family.pattern().fit(subject.name_of(subject.series.checkpoints.back())).has_value();
     if (!position && step && is_of_series) position = Position::step(*step);
   }
   return position;
@@ -45,7 +49,8 @@ std::vector<TrackerFile> trackers_of(const Subject& subject) {
     if (!layout.tracker) continue;
     const Tracker& tracker = *layout.tracker;
     const std::optional<Entry> entry = subject.folder->find(tracker.file);
-    const std::optional<std::string> text = entry ? subject.folder->small_text(*entry) : std::nullopt;
+    const std::optional<std::string> text =
+        entry ? subject.folder->small_text(*entry) : std::nullopt;
     if (!entry || !text) continue;
     TrackerFile file{&tracker, *entry, *text, std::string(name_at_end_of(first_value(*text))), {}};
     const bool holds_step = tracker.holds == Tracker::Holds::step;
@@ -60,7 +65,8 @@ std::vector<TrackerFile> trackers_of(const Subject& subject) {
     if (holds_step ? !file.position : (is_own && file.word.empty())) {
       const std::string path = subject.folder->store().locate(tracker.file);
       throw error(Error::Kind::unreadable, path,
-                  "{} should name the latest checkpoint, but does not; repair it, or try again if it is being written",
+                  "{} should name the latest checkpoint, but does not; repair it, or try again if "
+                  "it is being written",
                   text::quoted(path));
     }
     if (file.position || is_own) files.push_back(std::move(file));

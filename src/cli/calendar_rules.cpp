@@ -24,7 +24,8 @@ Periods periods_of(std::uint64_t day) {
   const year_month_day date = first + days((day - 1) % days_of_a_cycle);
   const std::uint64_t years = (day - 1) / days_of_a_cycle * 400 + static_cast<int>(date.year());
   const std::uint64_t since_monday = weekday(first).iso_encoding() - 1;
-  return {day, (day - 1 + since_monday) / 7, years * 12 + static_cast<unsigned>(date.month()), years};
+  return {day, (day - 1 + since_monday) / 7, years * 12 + static_cast<unsigned>(date.month()),
+          years};
 }
 
 /// `held` is ascending.
@@ -44,8 +45,10 @@ std::vector<bool> kept_by(const std::vector<Periods>& held, const Periods& count
 }
 
 /// Nothing if it ever holds more than `keep`.
-std::optional<report::History> follow(std::string_view tool, const Periods& counts, std::size_t keep, std::uint64_t until) {
-  report::History history{fmt::format("{} {}d {}w {}m", tool, counts[0], counts[1], counts[2]), until, {}};
+std::optional<report::History> follow(std::string_view tool, const Periods& counts,
+                                      std::size_t keep, std::uint64_t until) {
+  report::History history{
+      fmt::format("{} {}d {}w {}m", tool, counts[0], counts[1], counts[2]), until, {}};
   std::vector<Periods> held;
   for (std::uint64_t day = 1; day <= until; ++day) {
     history.saves.push_back({day});
@@ -69,8 +72,11 @@ std::vector<report::History> calendar_histories(std::size_t keep, std::uint64_t 
   std::vector<report::History> histories;
   for (const std::string_view tool : {"restic", "Borg"}) {
     for (std::uint64_t months = usual_months; months >= fewest_months; --months) {
-      const auto share_of = [&](std::uint64_t usual) { return (usual * months + usual_months - 1) / usual_months; };
-      if (auto history = follow(tool, {share_of(7), share_of(4), months, UINT64_MAX}, keep, until)) {
+      const auto share_of = [&](std::uint64_t usual) {
+        return (usual * months + usual_months - 1) / usual_months;
+      };
+      if (auto history =
+              follow(tool, {share_of(7), share_of(4), months, UINT64_MAX}, keep, until)) {
         histories.push_back(std::move(*history));
         break;
       }

@@ -34,11 +34,12 @@ Scores score(const History& history, const CompareOptions& options) {
       const auto longest = static_cast<double>(to - from);
       scores[worst] = std::max(scores[worst], longest / unit);
       scores[mean] += longest * (longest + 1) / 2 / static_cast<double>(now) / unit /
-                   static_cast<double>(history.until);
+                      static_cast<double>(history.until);
       // The stretch is greatest for the last step of a gap, short of the present.
       const std::uint64_t wanted = std::min(to, now - 1);
       if (wanted >= std::max<std::uint64_t>(from, 1)) {
-        scores[stretch] = std::max(scores[stretch], static_cast<double>(now - from) / static_cast<double>(now - wanted));
+        scores[stretch] = std::max(
+            scores[stretch], static_cast<double>(now - from) / static_cast<double>(now - wanted));
       }
       // Malware that arrived just after step `clean` has wiped every save since.
       for (std::size_t d = 0; d < options.delays.size(); ++d) {
@@ -53,7 +54,7 @@ Scores score(const History& history, const CompareOptions& options) {
 }
 
 void write_scores_json(const std::vector<History>& histories, const std::vector<Scores>& table,
-                const CompareOptions& options, Output& out) {
+                       const CompareOptions& options, Output& out) {
   const auto rounded = [](double score) { return std::round(score * 1e6) / 1e6; };
   text::Json policies;
   for (std::size_t i = 0; i < table.size(); ++i) {
@@ -66,10 +67,14 @@ void write_scores_json(const std::vector<History>& histories, const std::vector<
                         {"mean_rollback", rounded(table[i][mean])},
                         {"worst_stretch", rounded(table[i][stretch])},
                         {"saves", histories[i].saves.size()},
-                        {"infection_loss", std::vector<std::uint64_t>(table[i].begin() + first_loss, table[i].end())},
+                        {"infection_loss",
+                         std::vector<std::uint64_t>(table[i].begin() + first_loss, table[i].end())},
                         {"held", held}});
   }
-  out << text::json_text({{"keep", options.keep}, {"until", options.until}, {"delays", options.delays}, {"policies", policies}});
+  out << text::json_text({{"keep", options.keep},
+                          {"until", options.until},
+                          {"delays", options.delays},
+                          {"policies", policies}});
 }
 
 void write_table(const std::vector<History>& histories, const std::vector<Scores>& table,

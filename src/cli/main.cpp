@@ -35,63 +35,87 @@ CLI::Option* add_count(CLI::App& command, const std::string& name, std::size_t& 
 }
 
 /// An empty value is what an unset shell variable leaves, and must not pass for the default.
-std::string require_value(const std::string& given) { return given.empty() ? "the value is empty" : ""; }
+std::string require_value(const std::string& given) {
+  return given.empty() ? "the value is empty" : "";
+}
 
 template <class Value>
 CLI::Option* add_text(CLI::App& command, const std::string& name, Value& value,
                       const std::string& type, const std::string& summary) {
   const auto set = [&value](const std::string& given) { value = given; };
-  return command.add_option_function<std::string>(name, set, summary)->type_name(type)->check(require_value);
+  return command.add_option_function<std::string>(name, set, summary)
+      ->type_name(type)
+      ->check(require_value);
 }
 
 void add_naming(CLI::App& command, prune::Naming& naming) {
-  add_text(command, "--match", naming.match, "PATTERN", "The series, as a glob with {step}, {time} or {date}");
-  add_text(command, "--tz", naming.zone, "ZONE", "The zone of times with no offset [the local one]");
+  add_text(command, "--match", naming.match, "PATTERN",
+           "The series, as a glob with {step}, {time} or {date}");
+  add_text(command, "--tz", naming.zone, "ZONE",
+           "The zone of times with no offset [the local one]");
   add_choice(command, "--date-order", naming.date_order, "How to read 03-04-26",
-             {{"dmy", DateOrder::day_first}, {"mdy", DateOrder::month_first}, {"ymd", DateOrder::year_first}});
+             {{"dmy", DateOrder::day_first},
+              {"mdy", DateOrder::month_first},
+              {"ymd", DateOrder::year_first}});
 }
 
 void add_thinning(CLI::App& command, ThinningOptions& options) {
   prune::Options& policy = options.policy;
   add_count(command, "--keep", policy.keep, "Keep this many, evenly spread")->required(false);
-  add_count(command, "--taper", policy.taper, "Keep this many more, thinner with age")->required(false);
+  add_count(command, "--taper", policy.taper, "Keep this many more, thinner with age")
+      ->required(false);
   text::add_number<std::size_t>(command, "--keep-last", policy.keep_last,
                                 "Also keep this many of the latest", 0, UINT32_MAX);
-  add_text(command, "--max-age", policy.max_age, "SPAN", "Remove what is this much older than the newest, as 90d, 2y or steps");
+  add_text(command, "--max-age", policy.max_age, "SPAN",
+           "Remove what is this much older than the newest, as 90d, 2y or steps");
   const auto set_size = [&policy](const std::string& given) {
     policy.max_size = text::parse_size(given);
-    if (!policy.max_size) throw CLI::ValidationError("--max-size must be a size such as 500G or 1.5TiB, not '" + given + "'");
+    if (!policy.max_size)
+      throw CLI::ValidationError("--max-size must be a size such as 500G or 1.5TiB, not '" + given +
+                                 "'");
   };
-  command.add_option_function<std::string>("--max-size", set_size, "Cap what each series occupies, as 500G or 1.5TiB")->type_name("SIZE");
+  command
+      .add_option_function<std::string>("--max-size", set_size,
+                                        "Cap what each series occupies, as 500G or 1.5TiB")
+      ->type_name("SIZE");
   command.add_option("--pin", policy.pins, "Also keep this name or position; may be repeated")
       ->type_name("GLOB")
       ->allow_extra_args(false);
   add_naming(command, policy.naming);
   command.add_flag("--each-series", policy.naming.each_series, "Prune every series on its own");
-  add_text(command, "--origin", policy.origin, "first|POSITION", "Where the run began [0, or first for dates]");
-  add_text(command, "--now", policy.naming.now, "DATE", "Later dates are in the future, and stay [the clock]");
+  add_text(command, "--origin", policy.origin, "first|POSITION",
+           "Where the run began [0, or first for dates]");
+  add_text(command, "--now", policy.naming.now, "DATE",
+           "Later dates are in the future, and stay [the clock]");
   command.add_flag("--json", options.json, "Print the plan as JSON");
   command.add_flag("-q,--quiet", options.quiet, "Leave out the readable plan");
 }
 
 void add_prune(CLI::App& app, int& status) {
-  auto [command, options] =
-      add_command(app, "prune", "Thin out the checkpoints in a folder or a bucket", run_prune, status,
-                  "evenkeep prune runs/bert --keep 8\n  evenkeep prune s3://backups/db --taper 14 --apply\n"
-                  "  evenkeep prune . --keep 8 --match 'melt.{step}.restart' --apply");
-  command.add_option("folder", options.folders, "Folders, s3://..., gs://... or rclone:REMOTE:PATH")
-      ->type_name("DIR")->check(require_value)->required();
+  auto [command, options] = add_command(
+      app, "prune", "Thin out the checkpoints in a folder or a bucket", run_prune, status,
+      "evenkeep prune runs/bert --keep 8\n  evenkeep prune s3://backups/db --taper 14 --apply\n"
+      "  evenkeep prune . --keep 8 --match 'melt.{step}.restart' --apply");
+  command
+      .add_option("folder", options.folders, "Folders, s3://..., gs://... or rclone:REMOTE:PATH")
+      ->type_name("DIR")
+      ->check(require_value)
+      ->required();
   add_thinning(command, options);
-  command.add_flag("-r,--recursive", options.recursive, "Prune the known layouts, or --match, at any depth");
+  command.add_flag("-r,--recursive", options.recursive,
+                   "Prune the known layouts, or --match, at any depth");
   command.add_flag("--apply", options.apply, "Delete; without this, only show the plan");
 }
 
 void add_rollback(CLI::App& app, int& status) {
   auto [command, options] =
-      add_command(app, "rollback", "Set later checkpoints aside, and print the one to resume from", run_rollback, status,
-                  "evenkeep rollback runs/bert --to 12000 --apply");
-  add_text(command, "folder", options.folder, "DIR", "The folder that holds the series")->required();
-  add_text(command, "--to", options.rollback.to, "POSITION", "Go back to the last whole checkpoint at or before this")->required();
+      add_command(app, "rollback", "Set later checkpoints aside, and print the one to resume from",
+                  run_rollback, status, "evenkeep rollback runs/bert --to 12000 --apply");
+  add_text(command, "folder", options.folder, "DIR", "The folder that holds the series")
+      ->required();
+  add_text(command, "--to", options.rollback.to, "POSITION",
+           "Go back to the last whole checkpoint at or before this")
+      ->required();
   add_naming(command, options.rollback.naming);
   command.add_flag("--json", options.json, "Print the plan as JSON");
   command.add_flag("-q,--quiet", options.quiet, "Leave out the readable plan");
@@ -99,14 +123,15 @@ void add_rollback(CLI::App& app, int& status) {
 }
 
 void add_layouts(CLI::App& app, int& status) {
-  auto [command, options] = add_command(app, "layouts", "List the programs whose folders are known", run_layouts, status, "evenkeep layouts");
+  auto [command, options] = add_command(app, "layouts", "List the programs whose folders are known",
+                                        run_layouts, status, "evenkeep layouts");
   command.add_flag("--json", options.json, "Print JSON, with each layout's source");
 }
 
 void add_select(CLI::App& app, int& status) {
-  auto [command, options] = add_command(
-      app, "select", "Read a listing, and print the ids to remove", run_select, status,
-      "restic snapshots --json | evenkeep select --taper 14 | xargs -r restic forget");
+  auto [command, options] =
+      add_command(app, "select", "Read a listing, and print the ids to remove", run_select, status,
+                  "restic snapshots --json | evenkeep select --taper 14 | xargs -r restic forget");
   add_text(command, "file", options.file, "FILE", "The listing [standard input]");
   add_thinning(command, options);
   add_choice(command, "--format", options.format, "What the listing is [auto]",

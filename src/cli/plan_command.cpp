@@ -114,7 +114,10 @@ int run_plan(const PlanOptions& options) {
   if (options.csv) {
     saves.write_text(out, ",", 0);
   } else if (options.json) {
-    text::Json json{{"k", options.k}, {"until", history.until}, {"efficiency", efficiency}, {"saves", saves.json()}};
+    text::Json json{{"k", options.k},
+                    {"until", history.until},
+                    {"efficiency", efficiency},
+                    {"saves", saves.json()}};
     if (disks) json["today"] = disks->json();
     out << text::json_text(json);
   } else {

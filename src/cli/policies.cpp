@@ -127,7 +127,8 @@ std::vector<History> all_histories(std::size_t keep, Step until) {
     };
   };
   // As for backups, the oldest and the newest take two of the budget.
-  const Policy taper = keep > 2 ? Policy{.origin = std::nullopt, .taper = keep - 2} : Policy{.keep = 1, .taper = keep - 1};
+  const Policy taper = keep > 2 ? Policy{.origin = std::nullopt, .taper = keep - 2}
+                                : Policy{.keep = 1, .taper = keep - 1};
   std::vector<History> all{
       thinning("evenkeep prune", keep, until, surplus({keep})),
       planner_history(keep, until),
@@ -139,11 +140,13 @@ std::vector<History> all_histories(std::size_t keep, Step until) {
   };
   std::vector<History> calendars = calendar_histories(keep, until);
   if (calendars.empty()) {
-    calendars.push_back(rotation("grandfather-father-son", keep, until, [&](Step day) { return generation_slot(day, keep); }));
+    calendars.push_back(rotation("grandfather-father-son", keep, until,
+                                 [&](Step day) { return generation_slot(day, keep); }));
   }
   std::ranges::move(calendars, std::back_inserter(all));
-  all.push_back(rotation("Tower of Hanoi", keep, until,
-                         [&](Step step) { return std::min<std::size_t>(std::countr_zero(step), keep - 1); }));
+  all.push_back(rotation("Tower of Hanoi", keep, until, [&](Step step) {
+    return std::min<std::size_t>(std::countr_zero(step), keep - 1);
+  }));
   return all;
 }
 

@@ -15,7 +15,8 @@ prune::Turn take_turn(prune::Store& store) {
 int run_prune(const PruneOptions& options) {
   if (options.recursive || options.folders.size() > 1) return run_sweep(options);
   const std::unique_ptr<prune::Store> store = prune::open_store(options.folders.front());
-  const std::optional<prune::Turn> turn = options.apply ? std::optional(take_turn(*store)) : std::nullopt;
+  const std::optional<prune::Turn> turn =
+      options.apply ? std::optional(take_turn(*store)) : std::nullopt;
   const prune::Plan plan = prune::plan(*store, options.policy);
 
   // All is said before anything is deleted.
@@ -30,7 +31,9 @@ int run_prune(const PruneOptions& options) {
   const prune::Result result = turn ? prune::apply(*turn, plan) : prune::forecast(plan);
   report::write_errors(result, "", messages);
   messages.flush();
-  if (readable) out << report::summary_of(plan, result) << (!turn && result.removed > 0 ? " Add --apply to do it.\n" : "\n");
+  if (readable)
+    out << report::summary_of(plan, result)
+        << (!turn && result.removed > 0 ? " Add --apply to do it.\n" : "\n");
   if (options.json) report::write_json(plan, result, out);
   out.flush();
   return result.errors.empty() ? 0 : 1;

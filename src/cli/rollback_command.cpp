@@ -8,12 +8,14 @@ namespace evenkeep::cli {
 
 int run_rollback(const RollbackCommandOptions& options) {
   const std::unique_ptr<prune::Store> store = prune::open_store(options.folder);
-  const std::optional<prune::Turn> turn = options.apply ? std::optional(take_turn(*store)) : std::nullopt;
+  const std::optional<prune::Turn> turn =
+      options.apply ? std::optional(take_turn(*store)) : std::nullopt;
   const prune::Rollback rollback = prune::plan_rollback(*store, options.rollback);
 
   // Standard output is for a script, which wants the path alone.
   report::Output messages(stderr);
-  for (const std::string& warning : rollback.warnings) messages << "evenkeep: warning: " << warning << "\n";
+  for (const std::string& warning : rollback.warnings)
+    messages << "evenkeep: warning: " << warning << "\n";
   messages.flush();
   if (turn) prune::apply(*turn, rollback);
   if (!options.quiet && !options.json) report::write_rollback(rollback, options.apply, messages);

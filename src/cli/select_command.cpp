@@ -47,7 +47,8 @@ void check_ids(Plan& plan, const SelectOptions& options) {
     for (const char c : id) {
       if (c > '\'' && c != '\\') continue;
       if (c == '\0' || (!options.nul && (c == '\n' || c == '\r'))) {
-        throw invalid(id, "{} cannot be printed as one line; add -0, and use xargs -0", text::quoted(id));
+        throw invalid(id, "{} cannot be printed as one line; add -0, and use xargs -0",
+                      text::quoted(id));
       }
       if (c == ' ' || c == '\t' || c == '"' || c == '\'' || c == '\\') split = id;
     }
@@ -57,14 +58,16 @@ void check_ids(Plan& plan, const SelectOptions& options) {
         "plain xargs would split or change {}; add -0, and use xargs -0", text::quoted(split)));
   }
   if (!dashed.empty()) {
-    plan.warnings.push_back(fmt::format(
-        "{} looks like an option; end the deleting command with --", text::quoted(dashed)));
+    plan.warnings.push_back(fmt::format("{} looks like an option; end the deleting command with --",
+                                        text::quoted(dashed)));
   }
 }
 
 Plan plan_listing(const SelectOptions& options) {
-  if (options.file == "-") return prune::plan(stdin, "standard input", options.format, options.policy);
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(options.file.c_str(), "rb"), std::fclose);
+  if (options.file == "-")
+    return prune::plan(stdin, "standard input", options.format, options.policy);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(options.file.c_str(), "rb"),
+                                                             std::fclose);
   if (!file) throw posix::read_error(options.file, errno);
   return prune::plan(file.get(), text::quoted(options.file), options.format, options.policy);
 }

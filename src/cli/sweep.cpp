@@ -1,4 +1,5 @@
-// `prune` for several folders or a tree of them: a line for each run, and one bad run stops no other.
+// `prune` for several folders or a tree of them: a line for each run, and one bad run stops no
+// other.
 
 #include <unistd.h>
 
@@ -47,9 +48,12 @@ class Sweep {
     try {
       store = prune::open_store(location);
       if (!options_->recursive) return prune_run(*store, options_->policy);
-      const auto runs = prune::find_runs(*store, options_->policy.naming,
-                                         [&](std::size_t folders) { progress_.show("looking for runs: {} folders", folders); });
-      if (runs.empty()) leave(store->locate(""), "it holds no known layout at any depth; name the checkpoints with --match", true);
+      const auto runs = prune::find_runs(*store, options_->policy.naming, [&](std::size_t folders) {
+        progress_.show("looking for runs: {} folders", folders);
+      });
+      if (runs.empty())
+        leave(store->locate(""),
+              "it holds no known layout at any depth; name the checkpoints with --match", true);
       for (std::size_t i = 0; i < runs.size(); ++i) {
         progress_.show("run {} of {}", i + 1, runs.size());
         take_run(*store, runs[i]);
@@ -63,12 +67,16 @@ class Sweep {
   int finish() {
     progress_.clear();
     if (options_->json) {
-      out_.print("{}\n],\n\"applied\": {}, \"kept\": {}, \"removed\": {}, \"bytes_freed\": {}}}\n", pruned_ + skipped_ == 0 ? "{\"runs\": [" : "",
-                 options_->apply, total_.kept, total_.removed, total_.bytes_freed);
+      out_.print("{}\n],\n\"applied\": {}, \"kept\": {}, \"removed\": {}, \"bytes_freed\": {}}}\n",
+                 pruned_ + skipped_ == 0 ? "{\"runs\": [" : "", options_->apply, total_.kept,
+                 total_.removed, total_.bytes_freed);
     } else if (!options_->quiet) {
-      out_.print(fmt::runtime(options_->apply ? "In {} run{}: removed {}, kept {}, freed {}; {} skipped.\n"
-                                              : "In {} run{}: would remove {}, keep {} and free {}; {} skipped. Add --apply to do it.\n"),
-                 pruned_, pruned_ == 1 ? "" : "s", total_.removed, total_.kept, text::bytes_text(total_.bytes_freed), skipped_);
+      out_.print(
+          fmt::runtime(options_->apply ? "In {} run{}: removed {}, kept {}, freed {}; {} skipped.\n"
+                                       : "In {} run{}: would remove {}, keep {} and free {}; {} "
+                                         "skipped. Add --apply to do it.\n"),
+          pruned_, pruned_ == 1 ? "" : "s", total_.removed, total_.kept,
+          text::bytes_text(total_.bytes_freed), skipped_);
     }
     out_.flush();
     // 2 promises that nothing was deleted.
@@ -90,7 +98,8 @@ class Sweep {
   }
 
   void prune_run(prune::Store& store, const prune::Options& policy) {
-    const std::optional<prune::Turn> turn = options_->apply ? std::optional(take_turn(store)) : std::nullopt;
+    const std::optional<prune::Turn> turn =
+        options_->apply ? std::optional(take_turn(store)) : std::nullopt;
     const prune::Plan plan = prune::plan(store, policy);
     const std::string where = text::printable(store.locate("")) + ": ";
     progress_.clear();
@@ -121,7 +130,8 @@ class Sweep {
       out_.print(R"("skipped": {}, "report": null}})", text::json_string(cause));
     }
     if (is_failure || (!options_->json && !options_->quiet)) {
-      (is_failure ? messages_ << "evenkeep: " : out_).print("{}: skipped: {}\n", text::printable(folder), text::printable_lines(cause));
+      (is_failure ? messages_ << "evenkeep: " : out_)
+          .print("{}: skipped: {}\n", text::printable(folder), text::printable_lines(cause));
     }
     out_.flush();
     messages_.flush();
@@ -130,7 +140,8 @@ class Sweep {
   }
 
   void start_record(const std::string& folder) {
-    out_.print("{}\n{{\"folder\": {}, ", pruned_ + skipped_ == 0 ? "{\"runs\": [" : ",", text::json_string(folder));
+    out_.print("{}\n{{\"folder\": {}, ", pruned_ + skipped_ == 0 ? "{\"runs\": [" : ",",
+               text::json_string(folder));
   }
 
   const PruneOptions* options_;

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <cstdint>
 #include <evenkeep/schedule.hpp>
 #include <limits>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 namespace evenkeep::core {
 

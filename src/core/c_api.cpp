@@ -85,7 +85,8 @@ evenkeep_status evenkeep_planner_set_least_interval(evenkeep_planner* planner, u
 evenkeep_status evenkeep_planner_discard(evenkeep_planner* planner, int slot) {
   return guarded(planner != nullptr, [&] {
     const auto index = static_cast<std::size_t>(slot);
-    if (index >= planner->slots()) throw std::out_of_range("there is no slot " + std::to_string(slot));
+    if (index >= planner->slots())
+      throw std::out_of_range("there is no slot " + std::to_string(slot));
     planner->discard(index);
   });
 }
@@ -94,9 +95,11 @@ evenkeep_status evenkeep_planner_branch(evenkeep_planner* planner, uint64_t posi
   return guarded(planner != nullptr, [&] { planner->branch(position); });
 }
 
-evenkeep_status evenkeep_planner_resume(evenkeep_planner* planner, const uint64_t* positions, size_t count, uint64_t furthest) {
+evenkeep_status evenkeep_planner_resume(evenkeep_planner* planner, const uint64_t* positions,
+                                        size_t count, uint64_t furthest) {
   return guarded(planner != nullptr && positions != nullptr, [&] {
-    if (count != planner->slots()) throw std::invalid_argument("resume needs one position for each slot");
+    if (count != planner->slots())
+      throw std::invalid_argument("resume needs one position for each slot");
     std::vector<evenkeep::Planner::Checkpoint> held;
     held.reserve(count);
     for (std::size_t slot = 0; slot < count; ++slot) held.push_back({slot, positions[slot]});
@@ -104,7 +107,8 @@ evenkeep_status evenkeep_planner_resume(evenkeep_planner* planner, const uint64_
   });
 }
 
-int evenkeep_planner_restore_point(const evenkeep_planner* planner, uint64_t position, uint64_t* held) {
+int evenkeep_planner_restore_point(const evenkeep_planner* planner, uint64_t position,
+                                   uint64_t* held) {
   const auto found = is_given(planner) ? planner->restore_point(position) : std::nullopt;
   if (held != nullptr) *held = found ? found->position : 0;
   return found ? static_cast<int>(found->slot) : -1;
@@ -114,12 +118,15 @@ uint64_t evenkeep_planner_next_due(const evenkeep_planner* planner) {
   return is_given(planner) ? planner->next_due() : UINT64_MAX;
 }
 
-uint64_t evenkeep_planner_furthest(const evenkeep_planner* planner) { return is_given(planner) ? planner->furthest() : 0; }
+uint64_t evenkeep_planner_furthest(const evenkeep_planner* planner) {
+  return is_given(planner) ? planner->furthest() : 0;
+}
 
 double evenkeep_planner_bound(const evenkeep_planner* planner) {
   if (!is_given(planner)) return -1;
   const double share = planner->schedule().efficiency() / static_cast<double>(planner->slots() + 1);
-  return share * static_cast<double>(planner->furthest()) + static_cast<double>(planner->least_interval());
+  return share * static_cast<double>(planner->furthest()) +
+         static_cast<double>(planner->least_interval());
 }
 
 evenkeep_policy* evenkeep_policy_new(size_t keep) {
@@ -154,13 +161,16 @@ evenkeep_status evenkeep_policy_add_pin(evenkeep_policy* policy, uint64_t positi
   return guarded(policy != nullptr, [&] { policy->pins.push_back(position); });
 }
 
-evenkeep_status evenkeep_retain(const evenkeep_policy* policy, const uint64_t* positions, size_t count, unsigned char* kept, double* bound) {
-  return guarded(policy != nullptr && (count == 0 || (positions != nullptr && kept != nullptr)), [&] {
-    evenkeep::Policy asked = *policy;
-    // The bound counts on the origin, so a checkpoint there stays.
-    if (asked.origin.value_or(0) != 0 && !asked.max_age) asked.pins.push_back(asked.origin.value_or(0));
-    const evenkeep::Retention retention = evenkeep::retain(std::span(positions, count), asked);
-    std::ranges::transform(retention.reasons, kept, evenkeep::is_kept);
-    if (bound != nullptr) *bound = retention.bound.value_or(-1);
-  });
+evenkeep_status evenkeep_retain(const evenkeep_policy* policy, const uint64_t* positions,
+                                size_t count, unsigned char* kept, double* bound) {
+  return guarded(
+      policy != nullptr && (count == 0 || (positions != nullptr && kept != nullptr)), [&] {
+        evenkeep::Policy asked = *policy;
+        // The bound counts on the origin, so a checkpoint there stays.
+        if (asked.origin.value_or(0) != 0 && !asked.max_age)
+          asked.pins.push_back(asked.origin.value_or(0));
+        const evenkeep::Retention retention = evenkeep::retain(std::span(positions, count), asked);
+        std::ranges::transform(retention.reasons, kept, evenkeep::is_kept);
+        if (bound != nullptr) *bound = retention.bound.value_or(-1);
+      });
 }

@@ -73,7 +73,8 @@ std::size_t Planner::next_slot() noexcept {
 }
 
 std::size_t Planner::commit(std::uint64_t position) {
-  if (is_idle(position)) throw std::invalid_argument("no save is due at " + std::to_string(position));
+  if (is_idle(position))
+    throw std::invalid_argument("no save is due at " + std::to_string(position));
   return take(position);
 }
 

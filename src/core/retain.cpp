@@ -149,7 +149,8 @@ void measure_stretch(const Timeline<Position>& line, std::size_t taper,
 }
 
 /// Whether the positions lack some that the bound counts on, as when the run has gone back. A gap
-/// also spans the wait for a save, so only one that exceeds the bound by more than the stride counts.
+/// also spans the wait for a save, so only one that exceeds the bound by more than the stride
+/// counts.
 template <class Position>
 bool has_hole(const Timeline<Position>& line, double bound, std::size_t keep) {
   const std::span<const Position> all = line.positions;
@@ -163,7 +164,8 @@ bool has_hole(const Timeline<Position>& line, double bound, std::size_t keep) {
   // A budget's worth with nothing missing between them is a run that began to save late.
   if (widest <= bound || (is_regular && all.size() >= keep)) return false;
   double stride = 0;
-  for (const Position position : all) stride = core::common_stride(stride, comparable(position - line.origin));
+  for (const Position position : all)
+    stride = core::common_stride(stride, comparable(position - line.origin));
   return widest > bound + stride;
 }
 
@@ -268,7 +270,8 @@ BasicRetention<Position> retain_any(std::span<const Position> positions,
   BasicPolicy<Position> in_order = policy;
   if (policy.max_size) {
     in_order.sizes.assign(sorted.size(), 0);
-    for (std::size_t i = 0; i < positions.size(); ++i) in_order.sizes[place_of(i)] += policy.sizes[i];
+    for (std::size_t i = 0; i < positions.size(); ++i)
+      in_order.sizes[place_of(i)] += policy.sizes[i];
     for (SharedSize& share : in_order.shared) {
       std::ranges::transform(share.holders, share.holders.begin(), place_of);
     }
@@ -284,9 +287,9 @@ BasicRetention<Position> retain_any(std::span<const Position> positions,
 }  // namespace
 
 std::string_view to_string(Reason reason) noexcept {
-  constexpr std::array<std::string_view, 12> names{
-      "surplus", "newest",        "origin", "anchor", "spare",   "recent",
-      "pinned",  "before_origin", "future", "taper",  "expired", "over_size"};
+  constexpr std::array<std::string_view, 12> names{"surplus", "newest", "origin",  "anchor",
+                                                   "spare",   "recent", "pinned",  "before_origin",
+                                                   "future",  "taper",  "expired", "over_size"};
   return names[static_cast<std::size_t>(reason)];
 }
 
@@ -307,7 +310,8 @@ Retention detail::retain(const std::vector<std::uint64_t>& positions, const Poli
   return evenkeep::retain(std::span(positions), policy);
 }
 
-BasicRetention<double> detail::retain(const std::vector<double>& positions, const BasicPolicy<double>& policy) {
+BasicRetention<double> detail::retain(const std::vector<double>& positions,
+                                      const BasicPolicy<double>& policy) {
   return evenkeep::retain(std::span(positions), policy);
 }
 

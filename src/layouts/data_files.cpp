@@ -20,7 +20,8 @@ const std::vector<Json>& layout_files() {
       parsed.push_back(Json::parse(file));
     }
     // Where two fit the same names, the one that says so is asked last.
-    std::ranges::stable_sort(parsed, {}, [](const Json& file) { return file.value("ask_last", false); });
+    std::ranges::stable_sort(parsed, {},
+                             [](const Json& file) { return file.value("ask_last", false); });
     return parsed;
   }();
   return files;
@@ -29,7 +30,8 @@ const std::vector<Json>& layout_files() {
 /// Lists of words are written as one string, with spaces between them.
 Words words_at(const Json& object, const char* key) {
   Words words;
-  text::for_each_piece(object.value(key, ""), " ", [&](std::string_view word) { words.emplace(word); });
+  text::for_each_piece(object.value(key, ""), " ",
+                       [&](std::string_view word) { words.emplace(word); });
   return words;
 }
 
@@ -85,10 +87,10 @@ Vocabulary read_vocabulary() {
   );
   Vocabulary all;
   const std::initializer_list<std::pair<const char*, Role>> roles{
-      {"step", Role::step},   {"amount", Role::amount}, {"state", Role::state},
-      {"time", Role::time},   {"epoch", Role::epoch},   {"loss", Role::loss},
-      {"gain", Role::gain},   {"score", Role::score},   {"part", Role::part},
-      {"identity", Role::identity}, {"run", Role::run}, {"setting", Role::setting}};
+      {"step", Role::step},         {"amount", Role::amount}, {"state", Role::state},
+      {"time", Role::time},         {"epoch", Role::epoch},   {"loss", Role::loss},
+      {"gain", Role::gain},         {"score", Role::score},   {"part", Role::part},
+      {"identity", Role::identity}, {"run", Role::run},       {"setting", Role::setting}};
   for (const auto& [key, role] : roles) {
     for (const std::string& word : words_at(json.at("labels"), key)) all.labels[word] = role;
   }
@@ -110,7 +112,8 @@ Vocabulary read_vocabulary() {
   all.system_folders = globs_at(json, "system_folders");
   for (const Json& file : layout_files()) {
     if (file.contains("never")) all.signs.push_back(sign_from(file.at("never")));
-    for (const std::string& glob : file.value("temporary", Strings())) all.temporary_names.add(glob);
+    for (const std::string& glob : file.value("temporary", Strings()))
+      all.temporary_names.add(glob);
   }
   for (const Json& sign : json.at("signs")) all.signs.push_back(sign_from(sign));
   return all;

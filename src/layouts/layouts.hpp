@@ -64,7 +64,8 @@ struct Layout {
   /// Position 0 holds the initial conditions.
   bool keeps_zero = false;
 
-  // The rest applies to every series in which it is seen, so that `--match` switches none of it off.
+  // The rest applies to every series in which it is seen, so that `--match` switches none of it
+  // off.
 
   /// Shows a save complete. It fits a path inside a checkpoint, or the name of one of its entries.
   text::Globs markers;

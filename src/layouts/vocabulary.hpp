@@ -1,6 +1,7 @@
 #pragma once
 
-// What words and endings in names mean, as data/signs.json has it. data/README.md explains each list.
+// What words and endings in names mean, as data/signs.json has it. data/README.md explains each
+// list.
 
 #include <cstdint>
 #include <map>

@@ -34,8 +34,11 @@ int merit_of(const Table& table, const Column& column) {
   if (column.role != Role::plain && !means_progress(column.role)) return 0;
   // Steps that start again in each epoch would merge saves that are far apart.
   for (const Column& other : table.columns()) {
-    const bool is_coarser = other.varies && (other.role == Role::epoch || other.role == Role::state);
-    const bool is_rank = other.role == Role::state && stride_of(distinct_steps(table, column)) > 0 && starts_at_zero(table, other);
+    const bool is_coarser =
+        other.varies && (other.role == Role::epoch || other.role == Role::state);
+    const bool is_rank = other.role == Role::state &&
+                         stride_of(distinct_steps(table, column)) > 0 &&
+                         starts_at_zero(table, other);
     if (&other != &column && is_coarser && !is_rank && !rises_with(table, other, column)) return 0;
   }
   const std::vector<std::uint64_t> steps = distinct_steps(table, column);
@@ -84,20 +87,25 @@ std::string any_of_these(const std::set<std::string_view>& texts) {
   while (start > 0 && start < first.size() && !is_boundary(first[start - 1])) --start;
   std::size_t end = first.size() - start;
   for (const std::string_view text : texts) {
-    const auto differs = std::mismatch(first.rbegin(), first.rend(), text.rbegin(), text.rend() - start);
+    const auto differs =
+        std::mismatch(first.rbegin(), first.rend(), text.rbegin(), text.rend() - start);
     end = std::min<std::size_t>(end, differs.first - first.rbegin());
   }
   while (end > 0 && !is_boundary(first[first.size() - end])) --end;
   std::vector<std::string_view> middles;
   middles.reserve(texts.size());
-  for (const std::string_view text : texts) middles.push_back(text.substr(start, text.size() - start - end));
+  for (const std::string_view text : texts)
+    middles.push_back(text.substr(start, text.size() - start - end));
   // A list of ranks would be too long to read.
   constexpr std::size_t longest_list = 8;
-  const auto is_number = [](std::string_view text) { return text::parse_number<unsigned>(text).has_value(); };
+  const auto is_number = [](std::string_view text) {
+    return text::parse_number<unsigned>(text).has_value();
+  };
   if (middles.size() > longest_list && std::ranges::all_of(middles, is_number)) {
     return fmt::format("{}[0-9]*{}", first.substr(0, start), first.substr(first.size() - end));
   }
-  return fmt::format("{}{{{}}}{}", first.substr(0, start), fmt::join(middles, ","), first.substr(first.size() - end));
+  return fmt::format("{}{{{}}}{}", first.substr(0, start), fmt::join(middles, ","),
+                     first.substr(first.size() - end));
 }
 
 std::string without_numbers(std::string_view pattern) {
@@ -107,9 +115,11 @@ std::string without_numbers(std::string_view pattern) {
 }
 
 std::size_t shared_positions(const Series& one, const Series& other) {
-  return static_cast<std::size_t>(std::ranges::count_if(one.checkpoints, [&](const Checkpoint& each) {
-    return std::ranges::binary_search(other.checkpoints, each.position, {}, &Checkpoint::position);
-  }));
+  return static_cast<std::size_t>(
+      std::ranges::count_if(one.checkpoints, [&](const Checkpoint& each) {
+        return std::ranges::binary_search(other.checkpoints, each.position, {},
+                                          &Checkpoint::position);
+      }));
 }
 
 }  // namespace
@@ -117,7 +127,8 @@ std::size_t shared_positions(const Series& one, const Series& other) {
 Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& reading) {
   const std::vector<Column>& columns = table.columns();
   const auto varies_as = [&](Role role) {
-    return std::ranges::any_of(columns, [&](const Column& c) { return c.varies && c.role == role; });
+    return std::ranges::any_of(columns,
+                               [&](const Column& c) { return c.varies && c.role == role; });
   };
   const bool is_dated = std::ranges::any_of(columns, &Column::is_time);
   if (const Sign* sign = sign_in_name(table.stem(0), is_dated)) {
@@ -127,7 +138,8 @@ Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& r
   }
   if (std::ranges::none_of(columns, &Column::can_be_position)) return {};
   std::vector<std::string> patterns = safe_patterns(table);
-  if (!patterns.empty()) return {Doubt::Kind::unclear, "have no clear position", "", std::move(patterns)};
+  if (!patterns.empty())
+    return {Doubt::Kind::unclear, "have no clear position", "", std::move(patterns)};
   if (!reading && std::ranges::count(columns, Role::part, &Column::role) > 0) {
     return {Doubt::Kind::parts, "are each one part of a whole, not a checkpoint of a series"};
   }
@@ -136,7 +148,8 @@ Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& r
             "prune inside each, as --recursive does"};
   }
   const bool are_labelled = varies_as(Role::identity) || varies_as(Role::setting);
-  return {Doubt::Kind::unclear, are_labelled ? "have no clear position: the word before the number tells runs, versions or other things apart"
+  return {Doubt::Kind::unclear, are_labelled ? "have no clear position: the word before the number "
+                                               "tells runs, versions or other things apart"
                                              : "have no clear position"};
 }
 
@@ -146,7 +159,9 @@ bool are_companions(const Found& one, const Found& other) {
   if (a.scale != b.scale || one.layout != nullptr || other.layout != nullptr) return false;
   const Halves first(a.name);
   const Halves second(b.name);
-  const auto folder = [](std::string_view before) { return before.substr(0, before.rfind('/') + 1); };
+  const auto folder = [](std::string_view before) {
+    return before.substr(0, before.rfind('/') + 1);
+  };
   if (folder(first.before) != folder(second.before)) return false;
   const std::size_t shared = shared_positions(a, b);
   // The steps agree throughout, but for a last save that is half done.
@@ -160,10 +175,12 @@ bool are_companions(const Found& one, const Found& other) {
   }
   if (shared == 0 || 2 * shared < std::min(one.size(), other.size())) return false;
   if (a.scale == Scale::date) {
-    // `DATE-shop.sql` and `DATE-wiki.sql` are two databases. Companions differ only in their endings.
+    // `DATE-shop.sql` and `DATE-wiki.sql` are two databases. Companions differ only in their
+    // endings.
     const auto name = [](std::string_view after) { return after.substr(0, after.find('.')); };
     const bool share_an_id = agree && name(first.after).find('*') != std::string_view::npos;
-    return first.before == second.before && (name(first.after) == name(second.after) || share_an_id);
+    return first.before == second.before &&
+           (name(first.after) == name(second.after) || share_an_id);
   }
   if (first.before == second.before) return true;
   return agree && (!first.after.empty() || !second.after.empty()) &&
@@ -211,7 +228,8 @@ std::string joined_pattern(const std::vector<const Found*>& series) {
 }
 
 bool start_alike(std::string_view pattern, std::string_view other) {
-  return Halves(pattern).before == Halves(other).before && Halves(pattern).middle == Halves(other).middle;
+  return Halves(pattern).before == Halves(other).before &&
+         Halves(pattern).middle == Halves(other).middle;
 }
 
 }  // namespace evenkeep::prune

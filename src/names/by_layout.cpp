@@ -36,16 +36,17 @@ bool LayoutMatcher::is_confirmed(const Layout& layout, const Table& table) {
   if (layout.beside.empty() && layout.inside.empty()) return true;
   const auto [homes, is_new] = homes_.try_emplace(&layout);
   for (Entry entry = 0; is_new && !layout.beside.empty() && entry < scene_->names.size(); ++entry) {
-    for (std::string_view path = scene_->names[entry]; !path.empty(); path = text::parent_of(path)) {
+    for (std::string_view path = scene_->names[entry]; !path.empty();
+         path = text::parent_of(path)) {
       if (layout.beside.fit(text::last_part(path))) homes->second.insert(text::parent_of(path));
     }
   }
   bool confirmed = homes->second.contains(home_of(table.stem(0)));
   if (confirmed || layout.inside.empty()) return confirmed;
   for (const std::size_t row : spread_sample(table.group().size(), members_to_confirm_by)) {
-    scene_->for_each_part(table.group().entries[row], table.stem(row).size(), [&](const Part& part) {
-      confirmed = confirmed || layout.inside.fit(part.path);
-    });
+    scene_->for_each_part(
+        table.group().entries[row], table.stem(row).size(),
+        [&](const Part& part) { confirmed = confirmed || layout.inside.fit(part.path); });
   }
   return confirmed;
 }
@@ -83,7 +84,8 @@ bool LayoutMatcher::gather(const Table& table, Drafts& drafts, Detection& detect
       const std::string_view stem = table.stem(row);
       const std::optional<Span> position = position_in(stem, *family);
       if (!position) {
-        detection.unplaced.push_back({group.entries[row], "it does not fit the layout of the others"});
+        detection.unplaced.push_back(
+            {group.entries[row], "it does not fit the layout of the others"});
         continue;
       }
       if (draft == nullptr || stem.substr(0, position->begin) != start) {

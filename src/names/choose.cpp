@@ -17,16 +17,22 @@ struct Advice {
   std::string remark{};
 };
 
-std::size_t size_of(const Doubt& doubt) { return doubt.found ? doubt.found->size() : doubt.entries.size(); }
-bool is_side_output(const Doubt& doubt) { return doubt.sign != nullptr && doubt.sign->is_side_output(); }
+std::size_t size_of(const Doubt& doubt) {
+  return doubt.found ? doubt.found->size() : doubt.entries.size();
+}
+bool is_side_output(const Doubt& doubt) {
+  return doubt.sign != nullptr && doubt.sign->is_side_output();
+}
 bool is_single(const Found& found) { return found.size() < 2; }
 
-Error refusal(Error::Kind kind, const std::string& subject, std::string message, const std::vector<Advice>& advice) {
+Error refusal(Error::Kind kind, const std::string& subject, std::string message,
+              const std::vector<Advice>& advice) {
   std::vector<std::string> patterns;
   for (const auto& [pattern, remark] : advice) {
     patterns.push_back(pattern);
     if (patterns.size() > most_lines_of_advice) continue;
-    message += fmt::format("\n  --match {}{}{}", text::shell_word(pattern), remark.empty() ? "" : "    # ", remark);
+    message += fmt::format("\n  --match {}{}{}", text::shell_word(pattern),
+                           remark.empty() ? "" : "    # ", remark);
   }
   if (advice.size() > most_lines_of_advice) {
     message += fmt::format("\n  and {} more", advice.size() - most_lines_of_advice);
@@ -37,10 +43,15 @@ Error refusal(Error::Kind kind, const std::string& subject, std::string message,
 class Chooser {
  public:
   Chooser(Detection& detection, const Scene& scene, const Request& request)
-      : found_(detection.found), doubts_(detection.doubts), detection_(detection), scene_(scene), request_(request) {}
+      : found_(detection.found),
+        doubts_(detection.doubts),
+        detection_(detection),
+        scene_(scene),
+        request_(request) {}
 
   std::vector<std::string> choose() {
-    const bool has_layout = std::ranges::any_of(found_, [](const Found& each) { return each.layout != nullptr; });
+    const bool has_layout =
+        std::ranges::any_of(found_, [](const Found& each) { return each.layout != nullptr; });
     if (has_layout && !request_.each_series) {
       std::erase_if(found_, [](const Found& each) { return each.layout == nullptr; });
       doubts_.clear();
@@ -58,9 +69,11 @@ class Chooser {
       request_.each_series ? take_each() : take_one();
       warn_if_all_are_single();
     }
-    if (found_.empty() && doubts_.empty() && scene_.sight.shows_files() && scene_.names.size() > 0) throw nothing_here();
+    if (found_.empty() && doubts_.empty() && scene_.sight.shows_files() && scene_.names.size() > 0)
+      throw nothing_here();
     for (const Doubt& doubt : doubts_) {
-      for (const Entry entry : doubt.entries) detection_.unplaced.push_back({entry, "it is not clearly a checkpoint"});
+      for (const Entry entry : doubt.entries)
+        detection_.unplaced.push_back({entry, "it is not clearly a checkpoint"});
     }
     return std::move(warnings_);
   }
@@ -69,7 +82,8 @@ class Chooser {
   [[nodiscard]] std::string describe(const Doubt& doubt) const {
     const Entry first = doubt.entries.front();
     const std::string name = text::quoted(doubt.found ? scene_.stem(first) : scene_.names[first]);
-    const std::string others = size_of(doubt) > 1 ? fmt::format("and {} more", size_of(doubt) - 1) : "and names like it";
+    const std::string others =
+        size_of(doubt) > 1 ? fmt::format("and {} more", size_of(doubt) - 1) : "and names like it";
     return fmt::format("{} {} in {} {}", name, others, request_.where, doubt.cause);
   }
 
@@ -79,8 +93,10 @@ class Chooser {
     for (const Doubt& other : doubts_) {
       if (doubt.patterns.empty() || other.sign != nullptr) continue;
       if (doubt.found && other.found) {
-        if (&other == &doubt || are_companions(*doubt.found, *other.found)) set.emplace_back(other.found->series.name);
-      } else if (!other.patterns.empty() && start_alike(doubt.patterns.front(), other.patterns.front())) {
+        if (&other == &doubt || are_companions(*doubt.found, *other.found))
+          set.emplace_back(other.found->series.name);
+      } else if (!other.patterns.empty() &&
+                 start_alike(doubt.patterns.front(), other.patterns.front())) {
         set.emplace_back(other.patterns.front());
       }
     }
@@ -93,21 +109,29 @@ class Chooser {
   [[nodiscard]] Error refusal_for(const Doubt& doubt) const {
     std::string way_out = doubt.way_out;
     if (way_out.empty()) {
-      way_out = doubt.patterns.empty() ? "if they are checkpoints after all, name them with --match" : "if this is the series, say so";
+      way_out = doubt.patterns.empty() ? "if they are checkpoints after all, name them with --match"
+                                       : "if this is the series, say so";
     }
-    const bool is_unproven = doubt.kind == Doubt::Kind::unproven || doubt.kind == Doubt::Kind::parts;
-    return refusal(is_unproven ? Error::Kind::no_evidence : Error::Kind::ambiguous,
-                   std::string(scene_.names[doubt.entries.front()]),
-                   fmt::format("{}; {}{}", describe(doubt), way_out, doubt.patterns.empty() ? "" : ":"), advice_for(doubt));
+    const bool is_unproven =
+        doubt.kind == Doubt::Kind::unproven || doubt.kind == Doubt::Kind::parts;
+    return refusal(
+        is_unproven ? Error::Kind::no_evidence : Error::Kind::ambiguous,
+        std::string(scene_.names[doubt.entries.front()]),
+        fmt::format("{}; {}{}", describe(doubt), way_out, doubt.patterns.empty() ? "" : ":"),
+        advice_for(doubt));
   }
 
   [[nodiscard]] Error nothing_here() const {
     if (!request_.match.empty()) {
-      return invalid("--match", "--match {} fits nothing in {}; it must fit whole names, with {{step}} for whole numbers, {{time}} for decimals or {{date}}",
+      return invalid("--match",
+                     "--match {} fits nothing in {}; it must fit whole names, with {{step}} for "
+                     "whole numbers, {{time}} for decimals or {{date}}",
                      text::quoted(request_.match), request_.where);
     }
     return error(Error::Kind::no_evidence, request_.where,
-                 "{} holds no numbered or dated series; check the path, name the series with --match, or add --recursive for a tree of runs", request_.where);
+                 "{} holds no numbered or dated series; check the path, name the series with "
+                 "--match, or add --recursive for a tree of runs",
+                 request_.where);
   }
 
   /// One pattern for series that follow each other and differ in a version, or empty.
@@ -116,8 +140,11 @@ class Chooser {
     for (const Found& each : found_) {
       if (each.series.scale == Scale::date) dated.push_back(&each);
     }
-    std::ranges::sort(dated, {}, [](const Found* each) { return each->series.checkpoints.front().position; });
-    const auto breaks = [](const Found* one, const Found* next) { return !is_continued_by(*one, *next); };
+    std::ranges::sort(dated, {},
+                      [](const Found* each) { return each->series.checkpoints.front().position; });
+    const auto breaks = [](const Found* one, const Found* next) {
+      return !is_continued_by(*one, *next);
+    };
     if (dated.size() < 2 || std::ranges::adjacent_find(dated, breaks) != dated.end()) return {};
     const std::string pattern = version_pattern(*dated.front());
     return pattern == version_pattern(*dated.back()) ? pattern : "";
@@ -130,21 +157,27 @@ class Chooser {
     for (const std::vector<const Found*>& set : companion_sets(found_, scene_)) {
       const std::size_t count = std::ranges::max(set, {}, &Found::size)->size();
       if (count < 2 || !across.empty()) continue;
-      const std::string remark = fmt::format("{} checkpoints{}", count, set.size() > 1 ? ", each of several files" : "");
+      const std::string remark =
+          fmt::format("{} checkpoints{}", count, set.size() > 1 ? ", each of several files" : "");
       advice.push_back({set.size() > 1 ? joined_pattern(set) : set.front()->series.name, remark});
     }
     for (const Doubt& doubt : doubts_) {
       for (const std::string& pattern : doubt.patterns) advice.push_back({pattern, "less likely"});
     }
-    return refusal(Error::Kind::ambiguous, request_.where,
-                   fmt::format("{} holds several series; add --each-series to prune each on its own, or choose one:", request_.where), advice);
+    return refusal(
+        Error::Kind::ambiguous, request_.where,
+        fmt::format(
+            "{} holds several series; add --each-series to prune each on its own, or choose one:",
+            request_.where),
+        advice);
   }
 
   /// Makes a series of the first doubt if pruning it would remove nothing.
   bool tolerate_first_doubt() {
     Doubt& doubt = doubts_.front();
     if (!doubt.found || size_of(doubt) > request_.harmless) return false;
-    warnings_.push_back(describe(doubt) + "; nothing needs to go yet, but more of them would be refused");
+    warnings_.push_back(describe(doubt) +
+                        "; nothing needs to go yet, but more of them would be refused");
     Series& series = found_.emplace_back(std::move(*doubt.found)).series;
     series.basis = Basis::none;
     series.evidence = "nothing shows yet that this is a series";
@@ -155,7 +188,8 @@ class Chooser {
   [[nodiscard]] bool is_marked(const Found& found) const {
     const std::string_view name = text::last_part(scene_.stem(found.newest()));
     const Vocabulary& words = vocabulary();
-    return has_word(name, words.best_marks) || has_word(name, words.latest_marks) || has_word(name, words.keep_marks);
+    return has_word(name, words.best_marks) || has_word(name, words.latest_marks) ||
+           has_word(name, words.keep_marks);
   }
 
   /// Series such as `best_epoch_3.pt` stay whole beside another.
@@ -164,7 +198,8 @@ class Chooser {
     if (std::ranges::all_of(found_, is_marked_one)) return;
     for (const Found& each : found_) {
       if (!is_marked(each)) continue;
-      for (const Entry entry : each.series.entries) detection_.unplaced.push_back({entry, "its name marks it to be kept"});
+      for (const Entry entry : each.series.entries)
+        detection_.unplaced.push_back({entry, "its name marks it to be kept"});
     }
     std::erase_if(found_, is_marked_one);
   }
@@ -172,15 +207,23 @@ class Chooser {
   /// Names with a part that is new each time would otherwise pile up in silence.
   void warn_if_all_are_single() {
     constexpr std::size_t a_few = 3;
-    if (found_.size() <= std::max(a_few, request_.harmless) || !std::ranges::all_of(found_, is_single)) return;
-    warnings_.push_back(fmt::format("each name in {} is a series of its own, so all stay; if they are one, name it with --match, with a * for what differs", request_.where));
+    if (found_.size() <= std::max(a_few, request_.harmless) ||
+        !std::ranges::all_of(found_, is_single))
+      return;
+    warnings_.push_back(
+        fmt::format("each name in {} is a series of its own, so all stay; if they are one, name it "
+                    "with --match, with a * for what differs",
+                    request_.where));
   }
 
   void take_one() {
     drop_marked_series();
-    const auto series = found_.size() - static_cast<std::size_t>(std::ranges::count_if(found_, is_single));
-    const bool has_rival = std::ranges::any_of(doubts_, [](const Doubt& doubt) { return !doubt.patterns.empty(); });
-    if (series > 1 || (series == 1 && (has_rival || !pattern_across_versions().empty()))) throw several();
+    const auto series =
+        found_.size() - static_cast<std::size_t>(std::ranges::count_if(found_, is_single));
+    const bool has_rival =
+        std::ranges::any_of(doubts_, [](const Doubt& doubt) { return !doubt.patterns.empty(); });
+    if (series > 1 || (series == 1 && (has_rival || !pattern_across_versions().empty())))
+      throw several();
     if (series == 1) {
       std::erase_if(found_, is_single);
       return;
@@ -190,8 +233,10 @@ class Chooser {
     const bool has_first_save = std::ranges::any_of(found_, is_saved);
     if (has_first_save) std::erase_if(found_, std::not_fn(is_saved));
     if (doubts_.empty() || (has_first_save && std::ranges::all_of(doubts_, is_side_output))) return;
-    const auto alike = std::ranges::count_if(doubts_, [](const Doubt& each) { return each.found && each.sign == nullptr; });
-    if (alike > 1 && doubts_.front().sign == nullptr) doubts_.front().cause += ", and there may be several series";
+    const auto alike = std::ranges::count_if(
+        doubts_, [](const Doubt& each) { return each.found && each.sign == nullptr; });
+    if (alike > 1 && doubts_.front().sign == nullptr)
+      doubts_.front().cause += ", and there may be several series";
     const Error refused = refusal_for(doubts_.front());
     found_.clear();
     if (!tolerate_first_doubt()) throw Error(refused);
@@ -203,11 +248,14 @@ class Chooser {
     join_companions(found_, scene_);
     const bool has_series = !std::ranges::all_of(found_, is_single);
     for (const Doubt& doubt : doubts_) {
-      const bool would_lose = (doubt.found || !doubt.patterns.empty() || doubt.sign != nullptr) && size_of(doubt) > request_.harmless;
-      if (would_lose && !has_series && (found_.empty() || !is_side_output(doubt))) throw refusal_for(doubt);
+      const bool would_lose = (doubt.found || !doubt.patterns.empty() || doubt.sign != nullptr) &&
+                              size_of(doubt) > request_.harmless;
+      if (would_lose && !has_series && (found_.empty() || !is_side_output(doubt)))
+        throw refusal_for(doubt);
       if (size_of(doubt) < 2 || warnings_.size() == most_lines_of_advice) continue;
       std::string warning = describe(doubt) + ", so they stay";
-      for (const Advice& advice : advice_for(doubt)) warning += "; if they are a series, use --match " + text::shell_word(advice.pattern);
+      for (const Advice& advice : advice_for(doubt))
+        warning += "; if they are a series, use --match " + text::shell_word(advice.pattern);
       warnings_.push_back(std::move(warning));
     }
   }
@@ -222,7 +270,8 @@ class Chooser {
 
 }  // namespace
 
-std::vector<std::string> choose_series(Detection& detection, const Scene& scene, const Request& request) {
+std::vector<std::string> choose_series(Detection& detection, const Scene& scene,
+                                       const Request& request) {
   return Chooser(detection, scene, request).choose();
 }
 

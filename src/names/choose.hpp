@@ -20,6 +20,7 @@ struct Request {
 
 /// Leaves in `detection.found` what may be pruned, and moves the doubts to `detection.unplaced` and
 /// to the warnings that it returns. Throws an `Error` that refuses, with advice.
-std::vector<std::string> choose_series(Detection& detection, const Scene& scene, const Request& request);
+std::vector<std::string> choose_series(Detection& detection, const Scene& scene,
+                                       const Request& request);
 
 }  // namespace evenkeep::prune

@@ -39,9 +39,12 @@ bool are_steps(const std::set<std::uint64_t>& values, std::size_t digits) {
   if (values.size() == 1) return digits == 6 && factor % 100 == 0;
   if (factor % 100 == 0) return true;
   // The days of one month, written first, differ by multiples of 10,000, and so of 16.
-  const auto ends_alike = [&](std::uint64_t value) { return value % last_four == *values.begin() % last_four; };
+  const auto ends_alike = [&](std::uint64_t value) {
+    return value % last_four == *values.begin() % last_four;
+  };
   if (std::ranges::all_of(values, ends_alike)) return false;
-  const std::uint64_t least = values.size() < beyond_chance ? 16 * least_factor_of_steps : least_factor_of_steps;
+  const std::uint64_t least =
+      values.size() < beyond_chance ? 16 * least_factor_of_steps : least_factor_of_steps;
   return factor >= least && factor % 2 == 0;
 }
 
@@ -80,7 +83,9 @@ std::optional<std::size_t> last_field_of_date(const Table& table, const Column& 
 }
 
 bool holds_unix_times(const Table& table, const Column& column) {
-  const auto is_time = [&](std::size_t row) { return unix_time(table.text(row, column)).has_value(); };
+  const auto is_time = [&](std::size_t row) {
+    return unix_time(table.text(row, column)).has_value();
+  };
   const auto times = static_cast<std::size_t>(std::ranges::count_if(table.sample(), is_time));
   if (2 * times < table.sample().size()) return false;
   const std::set<std::uint64_t> values = values_of(table, column);

@@ -1,6 +1,6 @@
-// Every reading is tried on every date. Those that fail where another succeeds drop out. If the rest
-// disagree, weekdays, the files' times and the spread of the years are asked in turn, and then the
-// user.
+// Every reading is tried on every date. Those that fail where another succeeds drop out. If the
+// rest disagree, weekdays, the files' times and the spread of the years are asked in turn, and then
+// the user.
 
 #include "names/date_reading.hpp"
 
@@ -127,7 +127,8 @@ bool are_unix_times(std::span<const LooseDate> dates, const std::vector<Trial>& 
   if (!trials.empty() && std::ranges::none_of(dates, is_time)) return false;
   return std::ranges::none_of(trials, [&](const Trial& trial) {
     const bool by_chance = has_short_year(trial.choice.reading) && dates.size() < beyond_chance;
-    return !by_chance && holds_for_most(trial, dates, [](const LooseDate&, double) { return true; });
+    return !by_chance &&
+           holds_for_most(trial, dates, [](const LooseDate&, double) { return true; });
   });
 }
 

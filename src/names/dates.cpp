@@ -20,7 +20,8 @@ constexpr std::string_view date_marks = "-_./ ";
 constexpr std::size_t longest_name = 9;
 
 template <std::size_t Count>
-std::optional<int> index_of(std::string_view word, const std::array<std::string_view, Count>& names) {
+std::optional<int> index_of(std::string_view word,
+                            const std::array<std::string_view, Count>& names) {
   if (word.size() < 3 || word.size() > longest_name) return std::nullopt;
   for (std::size_t i = 0; i < Count; ++i) {
     const std::string_view name = word.size() == 3 ? names[i].substr(0, 3) : names[i];
@@ -58,12 +59,14 @@ int& part_of(DateText& date, char letter) {
 }
 
 /// The digits may go on with the hour, the minute and the second.
-bool read_unmarked(Cursor& cursor, DateText& date, std::string_view order, std::size_t year_digits) {
+bool read_unmarked(Cursor& cursor, DateText& date, std::string_view order,
+                   std::size_t year_digits) {
   const std::size_t length = year_digits + 2 * (order.size() - 1);
   const std::size_t run = cursor.run();
   const std::size_t longest = order.size() == 3 ? length + 6 : length;
   if (run < length || run > longest || run % 2 != 0) return false;
-  for (const char letter : order) part_of(date, letter) = cursor.digits(letter == 'y' ? year_digits : 2);
+  for (const char letter : order)
+    part_of(date, letter) = cursor.digits(letter == 'y' ? year_digits : 2);
   return true;
 }
 

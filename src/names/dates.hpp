@@ -47,14 +47,16 @@ inline bool has_short_year(Reading reading) {
 enum class Years : std::uint8_t { modern, any };
 
 /// The date that starts at the digit `text[at]` in this reading. There may be no such day.
-std::optional<DateText> date_at(std::string_view text, std::size_t at, Reading reading, Years years);
+std::optional<DateText> date_at(std::string_view text, std::size_t at, Reading reading,
+                                Years years);
 
 /// A date with one reading, such as `2026-03-01`, `Mar 1, 2026` or `2026-W09`, whose first digit is
 /// `text[at]`. It starts earlier if the name of a month leads it, but not before `earliest`.
 std::optional<DateText> certain_date_at(std::string_view text, std::size_t at, std::size_t earliest,
                                         Years years);
 /// The same, or what is surely a date whatever its reading, such as `03-04-2026`.
-std::optional<DateText> evident_date_at(std::string_view text, std::size_t at, std::size_t earliest);
+std::optional<DateText> evident_date_at(std::string_view text, std::size_t at,
+                                        std::size_t earliest);
 /// The date with one reading, `20260301` included, that is all of `text`.
 std::optional<DateText> whole_date(std::string_view text, Years years = Years::modern);
 

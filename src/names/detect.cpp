@@ -21,7 +21,8 @@ namespace evenkeep::prune {
 namespace {
 
 bool ends_with_any(std::string_view name, const std::vector<std::string>& suffixes) {
-  return std::ranges::any_of(suffixes, [&](const std::string& each) { return name.ends_with(each); });
+  return std::ranges::any_of(suffixes,
+                             [&](const std::string& each) { return name.ends_with(each); });
 }
 
 /// Why a name can be no member of a detected series, or empty.
@@ -47,22 +48,27 @@ class Detector {
     const bool wants_set_aside = is_set_aside(match);
     for (Entry entry = 0; entry < scene_->names.size(); ++entry) {
       std::string_view name = scene_->names[entry];
-      if (name.ends_with('/') && !match.ends_with('/') && !match.ends_with('*')) name.remove_suffix(1);
-      const std::size_t start = home_of(name) != text::parent_of(name) ? text::start_of_last_part(name) : 0;
+      if (name.ends_with('/') && !match.ends_with('/') && !match.ends_with('*'))
+        name.remove_suffix(1);
+      const std::size_t start =
+          home_of(name) != text::parent_of(name) ? text::start_of_last_part(name) : 0;
       const std::string_view rest = name.substr(start);
-      const bool is_hidden = rest.starts_with('.') && match.starts_with('*') && !rest.starts_with("./");
+      const bool is_hidden =
+          rest.starts_with('.') && match.starts_with('*') && !rest.starts_with("./");
       const auto fit = is_hidden ? std::nullopt : pattern.fit(rest);
       if (!fit || (is_set_aside(name) && !wants_set_aside)) {
         detection_.unplaced.push_back({entry, "it does not fit --match"});
       } else if (fit->is_ambiguous) {
-        throw error(Error::Kind::ambiguous, name,
-                    "--match {} fits {} in more than one way; spell out the text around the position",
-                    text::quoted(match), text::quoted(name));
+        throw error(
+            Error::Kind::ambiguous, name,
+            "--match {} fits {} in more than one way; spell out the text around the position",
+            text::quoted(match), text::quoted(name));
       } else if (is_temporary(rest) && !wants_temporary) {
         detection_.unplaced.push_back({entry, "it is unfinished"});
       } else {
         scene_->positions[entry] = Span::of(start + fit->position.begin, start + fit->position.end);
-        draft_for_match(rest.substr(0, fit->position.begin), pattern.scale()).entries.push_back(entry);
+        draft_for_match(rest.substr(0, fit->position.begin), pattern.scale())
+            .entries.push_back(entry);
       }
     }
   }
@@ -119,9 +125,9 @@ class Detector {
   Draft& draft_for_match(std::string_view head, Scale scale) {
     const std::string& match = naming_->match;
     if (!naming_->each_series && !drafts_.empty()) return drafts_.begin()->second;
-    const std::string name = naming_->each_series
-                                 ? text::glob_literal(head) + match.substr(match.find(placeholder(scale)))
-                                 : match;
+    const std::string name = naming_->each_series ? text::glob_literal(head) +
+                                                        match.substr(match.find(placeholder(scale)))
+                                                  : match;
     Draft& draft = drafts_[name];
     draft.found.series.name = name;
     draft.found.series.scale = scale;
@@ -149,9 +155,11 @@ class Detector {
         draft->found.series.name = name;
         draft->found.series.scale = column.is_time() ? Scale::date : Scale::steps;
         draft->found.role = column.role;
-        draft->has_decimals = column.role == Role::time || span.begin == text::start_of_last_part(table.stem(row));
+        draft->has_decimals =
+            column.role == Role::time || span.begin == text::start_of_last_part(table.stem(row));
       }
-      scene_->positions[group.entries[row]] = column.is_time() ? whole_time(table.stem(row), span) : span;
+      scene_->positions[group.entries[row]] =
+          column.is_time() ? whole_time(table.stem(row), span) : span;
       draft->entries.push_back(group.entries[row]);
     }
     return true;
@@ -159,7 +167,9 @@ class Detector {
 
   /// `20260301-0200Z` and `20260301-0200PM` go on past their last digit.
   static Span whole_time(std::string_view stem, Span span) {
-    if (!text::is_letter(text::char_at(stem, span.end)) && !text::is_letter(text::char_at(stem, span.end + 1))) return span;
+    if (!text::is_letter(text::char_at(stem, span.end)) &&
+        !text::is_letter(text::char_at(stem, span.end + 1)))
+      return span;
     if (text::end_of_digits(stem, span.begin) - span.begin != 8) return span;
     const auto date = date_at(stem, span.begin, Reading::ymd, Years::modern);
     const bool has_more = date && date->end > span.end && text::is_letter(stem[date->end - 1]);

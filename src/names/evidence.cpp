@@ -35,7 +35,8 @@ class Numbers {
     return !steps.empty() && steps.front() == 0 && steps.back() < steps.size() + steps.size() / 2;
   }
   [[nodiscard]] bool are_years() const {
-    return !steps.empty() && steps.front() >= 1950 && steps.back() <= 2100 && steps.back() - steps.front() < 2 * steps.size() + 3;
+    return !steps.empty() && steps.front() >= 1950 && steps.back() <= 2100 &&
+           steps.back() - steps.front() < 2 * steps.size() + 3;
   }
   /// As the sizes of a model are.
   [[nodiscard]] bool keep_doubling() const {
@@ -45,7 +46,8 @@ class Numbers {
   [[nodiscard]] bool were_pruned() const {
     if (steps.size() < 3 || steps.front() < 2 || 3 * steps.size() > 2 * steps.back()) return false;
     std::uint64_t widest = steps.front();
-    for (std::size_t i = 1; i < steps.size(); ++i) widest = std::max(widest, steps[i] - steps[i - 1]);
+    for (std::size_t i = 1; i < steps.size(); ++i)
+      widest = std::max(widest, steps[i] - steps[i - 1]);
     const bool goes_on = steps.back() - steps[steps.size() - 2] == 1;
     return goes_on && widest <= steps.back() - steps.back() / 3;
   }
@@ -58,7 +60,8 @@ class Numbers {
       const Measure before = scene_->sight.measure(series_->entries[all[i - 1].first]);
       const Measure after = scene_->sight.measure(series_->entries[all[i].first]);
       const double copying = direction > 0 ? static_cast<double>(after.size) / slow_copy : 0;
-      if (direction * (after.last_written - before.last_written) > std::max(clock_slack, copying)) ++in_turn;
+      if (direction * (after.last_written - before.last_written) > std::max(clock_slack, copying))
+        ++in_turn;
     }
     // One in five may have been touched or restored since.
     return in_turn > 0 && 5 * in_turn >= 4 * (all.size() - 1);
@@ -89,7 +92,8 @@ bool word_is_enough(const Found& found, const Scene& scene, const Numbers& numbe
   if (found.role != Role::state) return means_progress(found.role);
   const Entry entry = found.newest();
   const bool has_ending = text::last_part(scene.stem(entry)).find('.') != std::string_view::npos;
-  const bool is_folder = scene.sight.shows_files() ? scene.sight.measure(entry).is_folder : !has_ending;
+  const bool is_folder =
+      scene.sight.shows_files() ? scene.sight.measure(entry).is_folder : !has_ending;
   return is_folder || !numbers.count_from_zero();
 }
 
@@ -99,8 +103,10 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   const bool is_saved = looks_saved(found, scene);
   if (numbers.are_years() && stride_of(numbers.steps) == 0) return unproven("look like years");
   const std::size_t start = scene.positions[found.newest()].begin;
-  const bool follows_a_number = text::char_at(stem, start - 1) == '.' && text::is_digit(text::char_at(stem, start - 2));
-  if (follows_a_number && !names_state(stem) && stride_of(numbers.steps) == 0) return unproven("look like versions");
+  const bool follows_a_number =
+      text::char_at(stem, start - 1) == '.' && text::is_digit(text::char_at(stem, start - 2));
+  if (follows_a_number && !names_state(stem) && stride_of(numbers.steps) == 0)
+    return unproven("look like versions");
   if (numbers.keep_doubling()) return unproven("have numbers that keep doubling, as sizes do");
   if (const std::uint64_t stride = stride_of(numbers.steps); stride > 0) {
     return accept(series, Basis::stride, fmt::format("the numbers have a stride of {}", stride));
@@ -109,7 +115,8 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   if (series.scale == Scale::decimal && (names_state(stem) || starts_near_zero)) {
     return accept(series, Basis::stride, "the numbers advance as a simulated time does");
   }
-  if (numbers.were_written_in_turn(1)) return accept(series, Basis::times, "they were written in turn");
+  if (numbers.were_written_in_turn(1))
+    return accept(series, Basis::times, "they were written in turn");
   if (is_saved && numbers.were_pruned()) {
     return accept(series, Basis::stride, "the numbers have the gaps that pruning leaves");
   }
@@ -119,10 +126,12 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   }
   if (numbers.count_from_zero()) {
     return unproven(
-        "count from 0, as do ranks, parts, and rotations where a higher number is older, and nothing "
+        "count from 0, as do ranks, parts, and rotations where a higher number is older, and "
+        "nothing "
         "shows that they were written in turn");
   }
-  Doubt doubt = unproven("have no date, no word for progress, no stride, and no times that show them written in turn");
+  Doubt doubt = unproven(
+      "have no date, no word for progress, no stride, and no times that show them written in turn");
   if (is_saved) {
     doubt.way_out = "if each is a whole checkpoint, and a higher number is a later one, say so";
     doubt.patterns = {series.name};
@@ -166,7 +175,8 @@ std::optional<Doubt> weigh_evidence(Found& found, const Scene& scene) {
 
   const Numbers numbers(found, scene);
   const bool is_a_short_count = numbers.are_dense() && numbers.steps.front() <= 1;
-  if (is_a_short_count && found.role != Role::step && found.role != Role::epoch && numbers.were_written_in_turn(-1)) {
+  if (is_a_short_count && found.role != Role::step && found.role != Role::epoch &&
+      numbers.were_written_in_turn(-1)) {
     return unproven("look like a rotation, where a higher number is older",
                     "leave them to the tool that renames them");
   }

@@ -10,7 +10,8 @@ constexpr std::size_t longest_label = 16;
 
 bool counts_progress(Role role) { return role == Role::step || role == Role::amount; }
 
-/// In `run2.100`, `1.2.3` and `20260301.1` the dots only separate. In `t0.5` and `p_0.5` they do not.
+/// In `run2.100`, `1.2.3` and `20260301.1` the dots only separate. In `t0.5` and `p_0.5` they do
+/// not.
 bool may_start_decimal(std::string_view name, std::size_t at) {
   if (end_of_digits(name, at) - at == std::string_view("20260301").size()) return false;
   const char before = char_at(name, at - 1);
@@ -61,13 +62,16 @@ std::string label_after(std::string_view name, std::size_t at) {
 constexpr std::size_t shortest_hash = 7;
 
 bool is_hash(std::string_view token) {
-  if (token.size() < shortest_hash || token.find_first_not_of("0123456789abcdef") != token.npos) return false;
+  if (token.size() < shortest_hash || token.find_first_not_of("0123456789abcdef") != token.npos)
+    return false;
   return std::ranges::any_of(token, is_letter);
 }
 
 std::size_t length_of_uuid(std::string_view text) {
   constexpr std::string_view form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
-  const auto fits = [](char c, char wanted) { return wanted == 'x' ? is_alphanumeric(c) : c == '-'; };
+  const auto fits = [](char c, char wanted) {
+    return wanted == 'x' ? is_alphanumeric(c) : c == '-';
+  };
   return std::ranges::equal(text.substr(0, form.size()), form, fits) ? form.size() : 0;
 }
 
@@ -83,8 +87,10 @@ std::size_t length_of_id(std::string_view name, std::size_t at) {
   if (token.size() < shortest_hash || is_alphanumeric(char_at(name, end))) return 0;
   if (const std::size_t uuid = length_of_uuid(name.substr(at)); uuid > 0) return uuid;
   std::size_t turns = 0;
-  for (std::size_t i = 1; i < token.size(); ++i) turns += is_digit(token[i]) != is_digit(token[i - 1]) ? 1 : 0;
-  const bool is_long = token.size() >= long_id && turns > 0 && std::ranges::count_if(token, is_letter) > 1;
+  for (std::size_t i = 1; i < token.size(); ++i)
+    turns += is_digit(token[i]) != is_digit(token[i - 1]) ? 1 : 0;
+  const bool is_long =
+      token.size() >= long_id && turns > 0 && std::ranges::count_if(token, is_letter) > 1;
   return turns > 1 || is_long ? token.size() : 0;
 }
 
@@ -150,7 +156,8 @@ Role role_of(std::string_view name, Span field) {
 
 bool has_word(std::string_view name, const Words& words) {
   bool found = false;
-  for_each_word(name, [&](std::string_view word) { found = found || words.contains(lowered(word)); });
+  for_each_word(name,
+                [&](std::string_view word) { found = found || words.contains(lowered(word)); });
   return found;
 }
 

@@ -35,8 +35,8 @@ bool is_near_a_reset(const Checkpoint& checkpoint) {
   const auto in_month_after = [&](double reset) {
     return seconds >= reset - seconds_per_day && seconds < reset + 31 * seconds_per_day;
   };
-  return seconds < seconds_per_year || in_month_after(315'532'800) ||
-         in_month_after(946'684'800) || in_month_after(978'307'200);
+  return seconds < seconds_per_year || in_month_after(315'532'800) || in_month_after(946'684'800) ||
+         in_month_after(978'307'200);
 }
 
 }  // namespace
@@ -62,11 +62,13 @@ void hold_odd_clocks(Series& series, const std::vector<Position>& repeated) {
   std::vector<Checkpoint>& all = series.checkpoints;
   const auto sound = std::ranges::find_if_not(all, is_near_a_reset);
   for (auto early = all.begin(); sound != all.end() && early != sound; ++early) {
-    if (sound->position.real - early->position.real > impossible_pause) early->keep_for(Hold::dead_clock);
+    if (sound->position.real - early->position.real > impossible_pause)
+      early->keep_for(Hold::dead_clock);
   }
   for (const Position& position : repeated) {
     if (all.back().position.real - position.real > span_of_doubt) continue;
-    std::ranges::lower_bound(all, position, {}, &Checkpoint::position)->keep_for(Hold::unclear_time);
+    std::ranges::lower_bound(all, position, {}, &Checkpoint::position)
+        ->keep_for(Hold::unclear_time);
   }
 }
 

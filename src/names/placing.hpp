@@ -17,9 +17,11 @@ struct Draft {
   bool has_decimals = false;
 };
 
-/// Each adds the series, or a doubt about it, to `detection`, with the entries that it cannot place.
+/// Each adds the series, or a doubt about it, to `detection`, with the entries that it cannot
+/// place.
 void place_numbers(Draft draft, const Scene& scene, Detection& detection);
-void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& zone, Detection& detection);
+void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& zone,
+                 Detection& detection);
 
 /// The dates of these placed entries, as `settle_dates` takes them.
 std::vector<LooseDate> loose_dates(const Scene& scene, std::span<const Entry> entries);

@@ -85,14 +85,17 @@ std::optional<Doubt> doubt_about_clock(const Draft& draft, const Scene& scene) {
   const std::size_t end = pattern.find(placeholder(Scale::date)) + placeholder(Scale::date).size();
   pattern.insert(end, fmt::format("{}*", counts.begin()->first.back()));
   return Doubt{Doubt::Kind::unclear,
-               "have no clear position: the digits after the date seem to count parts", "", {pattern}};
+               "have no clear position: the digits after the date seem to count parts",
+               "",
+               {pattern}};
 }
 
 /// Unix seconds, or thousandths or less of one, which come three digits at a time.
 std::optional<double> seconds_in(std::string_view digits) {
   constexpr std::size_t most_digits_of_seconds = 11;
   std::optional<double> number = text::parse_number<double>(digits);
-  for (auto left = text::end_of_digits(digits, 0); number && left > most_digits_of_seconds; left -= 3) {
+  for (auto left = text::end_of_digits(digits, 0); number && left > most_digits_of_seconds;
+       left -= 3) {
     *number /= 1000;
   }
   return number;
@@ -109,12 +112,14 @@ std::vector<LooseDate> loose_dates(const Scene& scene, std::span<const Entry> en
   std::vector<LooseDate> dates;
   for (const std::size_t i : spread_sample(entries.size(), dates_to_settle_by)) {
     const Entry entry = entries[i];
-    dates.push_back({scene.stem(entry), scene.position_text(entry), scene.sight.measure(entry).modified});
+    dates.push_back(
+        {scene.stem(entry), scene.position_text(entry), scene.sight.measure(entry).modified});
   }
   return dates;
 }
 
-void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& zone, Detection& detection) {
+void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& zone,
+                 Detection& detection) {
   Found& found = draft.found;
   const auto refuse = [&](Doubt doubt) {
     doubt.entries = std::move(draft.entries);
@@ -130,7 +135,8 @@ void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& z
   for (const Entry entry : draft.entries) {
     const auto date = whole_date(scene.position_text(entry), Years::any);
     if (!date) loose.push_back(entry);
-    if (date && !dates.add(entry, date)) detection.unplaced.push_back({entry, "there is no such date"});
+    if (date && !dates.add(entry, date))
+      detection.unplaced.push_back({entry, "there is no such date"});
   }
   if (!loose.empty()) {
     std::erase_if(dates.members, [&](const Member& member) {
@@ -147,11 +153,14 @@ void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& z
                                  text::quoted(sample[choice.example].text)),
                      "add " + choice.orders});
     }
-    if (choice.kind == DateChoice::Kind::ambiguous) choice = settle_dates(sample, DateOrder::day_first);
-    if (choice.kind == DateChoice::Kind::calendar && order == DateOrder::unknown) found.inferred = choice;
+    if (choice.kind == DateChoice::Kind::ambiguous)
+      choice = settle_dates(sample, DateOrder::day_first);
+    if (choice.kind == DateChoice::Kind::calendar && order == DateOrder::unknown)
+      found.inferred = choice;
     for (const Entry entry : loose) {
       const std::string_view date = scene.position_text(entry);
-      const auto seconds = choice.kind == DateChoice::Kind::unix_time ? seconds_in(date) : std::nullopt;
+      const auto seconds =
+          choice.kind == DateChoice::Kind::unix_time ? seconds_in(date) : std::nullopt;
       if (seconds) dates.members.push_back({{*seconds}, entry});
       if (!seconds && !dates.add(entry, choice.read(date))) {
         detection.unplaced.push_back({entry, "there is no such date"});

@@ -1,4 +1,5 @@
-// Steps, and numbers with a dot. A dot may be a decimal point, or start a version, a copy or a part.
+// Steps, and numbers with a dot. A dot may be a decimal point, or start a version, a copy or a
+// part.
 
 #include <fmt/core.h>
 
@@ -35,7 +36,8 @@ bool count_parts(const std::vector<Dotted>& dotted) {
   const auto& [first, first_parts] = *parts.begin();
   const double last_part = *first_parts.rbegin();
   const auto count = static_cast<double>(first_parts.size());
-  const bool is_a_count = count > 1 && *first_parts.begin() <= 1 && last_part - *first_parts.begin() < count;
+  const bool is_a_count =
+      count > 1 && *first_parts.begin() <= 1 && last_part - *first_parts.begin() < count;
   const bool are_tenths = last_part == 9 && std::next(parts.begin())->first == first + 1;
   return is_a_count && (!are_tenths || dotted.front().is_padded);
 }
@@ -47,20 +49,25 @@ std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, const Draft& 
     return std::pair(each.member.position.real, -each.after);
   });
   if (count_parts(dotted)) {
-    return Doubt{Doubt::Kind::unclear, "have no clear position: what follows the dot seems to count parts",
-                 "", {with_placeholder(pattern, "{step}.*")}};
+    return Doubt{Doubt::Kind::unclear,
+                 "have no clear position: what follows the dot seems to count parts",
+                 "",
+                 {with_placeholder(pattern, "{step}.*")}};
   }
   if (std::ranges::any_of(dotted, &Dotted::has_leading_zero)) return std::nullopt;
   const auto clash = std::ranges::adjacent_find(dotted, [](const Dotted& a, const Dotted& b) {
-    return std::floor(a.member.position.real) == std::floor(b.member.position.real) && a.after > b.after;
+    return std::floor(a.member.position.real) == std::floor(b.member.position.real) &&
+           a.after > b.after;
   });
   if (clash == dotted.end()) return std::nullopt;
-  return Doubt{Doubt::Kind::ambiguous,
-               fmt::format("have two orders: {} comes before {} as a decimal, but after it as a version",
-                           text::quoted(names[clash->member.entry]),
-                           text::quoted(names[(clash + 1)->member.entry])),
-               fmt::format("use --match with {{time}} for decimals, or with {{step}} for the part "
-                           "after the dot, starting from {}", text::shell_word(pattern))};
+  return Doubt{
+      Doubt::Kind::ambiguous,
+      fmt::format("have two orders: {} comes before {} as a decimal, but after it as a version",
+                  text::quoted(names[clash->member.entry]),
+                  text::quoted(names[(clash + 1)->member.entry])),
+      fmt::format("use --match with {{time}} for decimals, or with {{step}} for the part "
+                  "after the dot, starting from {}",
+                  text::shell_word(pattern))};
 }
 
 /// Where a double holds every whole number, and `retain` can tell it from the origin.
@@ -88,8 +95,12 @@ void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
       const bool is_padded = digits[0] == '0' && text::is_digit(digits[1]);
       const bool has_leading_zero = after.size() > 1 && after[0] == '0';
       const bool has_exponent = after.find_first_of("eE") != after.npos;
-      if (has_exponent || (has_leading_zero && *number < 1 && !is_padded)) draft.has_decimals = true;
-      dotted.push_back({{{*number}, entry}, text::parse_number<double>(after).value_or(0), is_padded, has_leading_zero});
+      if (has_exponent || (has_leading_zero && *number < 1 && !is_padded))
+        draft.has_decimals = true;
+      dotted.push_back({{{*number}, entry},
+                        text::parse_number<double>(after).value_or(0),
+                        is_padded,
+                        has_leading_zero});
     }
   }
   // A few among whole steps are copies, such as `ckpt-100.1`.
@@ -100,7 +111,8 @@ void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
     dotted.clear();
   }
   if (!dotted.empty()) {
-    if (auto doubt = draft.has_decimals ? std::nullopt : doubt_about_dots(dotted, draft, scene.names)) {
+    if (auto doubt =
+            draft.has_decimals ? std::nullopt : doubt_about_dots(dotted, draft, scene.names)) {
       doubt->entries = std::move(draft.entries);
       detection.doubts.push_back(std::move(*doubt));
       return;

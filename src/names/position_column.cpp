@@ -36,7 +36,8 @@ bool is_weekday_of(const Table& table, const Column& weekday, const Column& date
   });
 }
 
-/// Whether it has a new value at each position, as the time of a save has and that of a run has not.
+/// Whether it has a new value at each position, as the time of a save has and that of a run has
+/// not.
 bool changes_with(const Table& table, const Column& column, const Column& position) {
   std::set<std::string_view> values;
   std::set<std::string_view> positions;
@@ -44,7 +45,8 @@ bool changes_with(const Table& table, const Column& column, const Column& positi
     values.insert(table.text(row, column));
     positions.insert(table.text(row, position));
   }
-  return values.size() == positions.size() && (column.kind == Column::Kind::id || rises_with(table, position, column));
+  return values.size() == positions.size() &&
+         (column.kind == Column::Kind::id || rises_with(table, position, column));
 }
 
 bool only_describes(const Table& table, const Column& column, const Column& position) {
@@ -117,7 +119,8 @@ std::string Interpretation::pattern(const Table& table, std::size_t row) const {
     pattern += text::glob_literal(between);
     pattern += after_star ? "*" : placeholder(column.is_time() ? Scale::date : Scale::steps);
   }
-  return pattern.append(text::glob_literal(stem.substr(done))).append(table.group().pattern_ending());
+  return pattern.append(text::glob_literal(stem.substr(done)))
+      .append(table.group().pattern_ending());
 }
 
 bool Interpretation::splits(const Table& table) const {
@@ -135,11 +138,14 @@ std::optional<Interpretation> interpret(const Table& table) {
   for (const Column& column : table.columns()) {
     const bool is_other = &column != &chosen && column.varies;
     // In `checkpoint_1_2000` either number may be the position.
-    if (is_other && chosen.role == Role::state && is_a_number(column, Role::plain)) return std::nullopt;
+    if (is_other && chosen.role == Role::state && is_a_number(column, Role::plain))
+      return std::nullopt;
     // Steps that start again in each epoch do not order the saves.
-    if (is_other && column.role == Role::epoch && !chosen.is_time() && !rises_with(table, column, chosen)) {
-      const bool has_runs = std::ranges::any_of(
-          table.columns(), [](const Column& each) { return each.varies && tells_apart(each.role); });
+    if (is_other && column.role == Role::epoch && !chosen.is_time() &&
+        !rises_with(table, column, chosen)) {
+      const bool has_runs = std::ranges::any_of(table.columns(), [](const Column& each) {
+        return each.varies && tells_apart(each.role);
+      });
       if (!has_runs) return std::nullopt;
     }
     reading.is_wild.push_back(is_other && only_describes(table, column, chosen));
@@ -167,7 +173,8 @@ bool rises_with(const Table& table, const Column& column, const Column& other) {
     return times.empty() ? 0 : times.front();
   };
   std::vector<std::pair<double, double>> pairs;
-  for (const std::size_t row : table.sample()) pairs.emplace_back(value(row, column), value(row, other));
+  for (const std::size_t row : table.sample())
+    pairs.emplace_back(value(row, column), value(row, other));
   std::ranges::sort(pairs);
   return std::ranges::is_sorted(pairs, {}, &std::pair<double, double>::second);
 }

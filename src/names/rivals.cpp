@@ -40,16 +40,19 @@ std::map<std::string_view, Rival> rivals_by_folder(const Detection& detection, c
   std::map<std::string_view, Rival> rivals;
   for (const Found& found : detection.found) {
     const std::string_view stem = scene.stem(found.newest());
-    if (found.layout != nullptr || names_state(stem)) rivals.try_emplace(home_of(stem), Rival{found.newest(), &found});
+    if (found.layout != nullptr || names_state(stem))
+      rivals.try_emplace(home_of(stem), Rival{found.newest(), &found});
   }
   for (const Doubt& doubt : detection.doubts) {
     const std::string_view name = scene.names[doubt.entries.front()];
     const bool is_side = doubt.sign != nullptr && doubt.sign->is_side_output();
-    if (!is_side && names_state(name)) rivals.try_emplace(text::parent_of(name), Rival{doubt.entries.front()});
+    if (!is_side && names_state(name))
+      rivals.try_emplace(text::parent_of(name), Rival{doubt.entries.front()});
   }
   for (const Unplaced& each : detection.unplaced) {
     const std::string_view name = scene.names[each.entry];
-    if (!text::last_part(name).starts_with('.') && names_state(name) && sign_in_name(name, false) == nullptr) {
+    if (!text::last_part(name).starts_with('.') && names_state(name) &&
+        sign_in_name(name, false) == nullptr) {
       rivals.try_emplace(text::parent_of(name), Rival{each.entry});
     }
   }
@@ -59,11 +62,13 @@ std::map<std::string_view, Rival> rivals_by_folder(const Detection& detection, c
 std::optional<Doubt> doubt_beside(const Found& found, const Rival& rival, const Scene& scene) {
   if (rival.found != nullptr && are_companions(found, *rival.found)) return std::nullopt;
   // A small file with no number is a tracker or a setting.
-  if (rival.found == nullptr && 2 * scene.sight.measure(rival.entry).size < scene.sight.measure(found.newest()).size) {
+  if (rival.found == nullptr &&
+      2 * scene.sight.measure(rival.entry).size < scene.sight.measure(found.newest()).size) {
     return std::nullopt;
   }
   Doubt doubt{Doubt::Kind::unproven,
-              fmt::format("may be results, since {} looks more like a checkpoint", text::quoted(scene.names[rival.entry]))};
+              fmt::format("may be results, since {} looks more like a checkpoint",
+                          text::quoted(scene.names[rival.entry]))};
   if (rival.found != nullptr && rival.found->size() > 1) doubt.patterns = {found.series.name};
   return doubt;
 }
@@ -102,11 +107,13 @@ void yield_to_rivals(Detection& detection, const Scene& scene) {
   }
 }
 
-std::vector<std::vector<const Found*>> companion_sets(const std::vector<Found>& found, const Scene& scene) {
+std::vector<std::vector<const Found*>> companion_sets(const std::vector<Found>& found,
+                                                      const Scene& scene) {
   std::vector<std::vector<const Found*>> sets;
   for (const Found& each : found) {
     // The series come in the order of their patterns, so companions are near each other.
-    const auto from = sets.end() - static_cast<std::ptrdiff_t>(std::min(sets.size(), most_series_to_compare));
+    const auto from =
+        sets.end() - static_cast<std::ptrdiff_t>(std::min(sets.size(), most_series_to_compare));
     const auto set = std::find_if(from, sets.end(), [&](const auto& members) {
       return are_companions(*members.front(), each);
     });
@@ -130,7 +137,8 @@ void join_companions(std::vector<Found>& found, const Scene& scene) {
       Series& series = found[each - found.data()].series;
       for (const Checkpoint& checkpoint : series.checkpoints) {
         if (checkpoint.hold != Hold::none) held.push_back(checkpoint);
-        for (const Entry entry : series.entries_of(checkpoint)) members.push_back({checkpoint.position, entry});
+        for (const Entry entry : series.entries_of(checkpoint))
+          members.push_back({checkpoint.position, entry});
       }
       series.checkpoints.clear();
     }
@@ -139,7 +147,8 @@ void join_companions(std::vector<Found>& found, const Scene& scene) {
     joined.series.entries.clear();
     assign_members(joined.series, std::move(members));
     for (const Checkpoint& each : held) {
-      std::ranges::lower_bound(joined.series.checkpoints, each.position, {}, &Checkpoint::position)->keep_for(each.hold);
+      std::ranges::lower_bound(joined.series.checkpoints, each.position, {}, &Checkpoint::position)
+          ->keep_for(each.hold);
     }
     found[set.front() - found.data()] = std::move(joined);
   }

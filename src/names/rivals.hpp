@@ -12,7 +12,8 @@ namespace evenkeep::prune {
 void yield_to_rivals(Detection& detection, const Scene& scene);
 
 /// The series in sets that belong together, the likeliest checkpoints first. Most sets have one.
-std::vector<std::vector<const Found*>> companion_sets(const std::vector<Found>& found, const Scene& scene);
+std::vector<std::vector<const Found*>> companion_sets(const std::vector<Found>& found,
+                                                      const Scene& scene);
 
 /// Makes one series of each such set.
 void join_companions(std::vector<Found>& found, const Scene& scene);

@@ -38,7 +38,8 @@ struct Inside {
     if (top != part.path && top.find_first_not_of("#-_") == top.npos) under_numbers += part.count;
     if (top.find("#-#-#") != top.npos) dated = std::max<std::size_t>(dated, part.count);
     const Role role = vocabulary().role_of(label_before(top, std::min(top.find('#'), top.size())));
-    const bool has_one_number = std::ranges::count(part.path, '#') == 1 && top.find('#') != top.npos;
+    const bool has_one_number =
+        std::ranges::count(part.path, '#') == 1 && top.find('#') != top.npos;
     if (has_one_number && (role == Role::step || role == Role::epoch)) {
       stepped = std::max<std::size_t>(stepped, part.count);
     }
@@ -48,7 +49,8 @@ struct Inside {
   }
 };
 
-std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& found, const Scene& scene) {
+std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& found,
+                                 const Scene& scene) {
   Inside inside;
   for_each_part_of(checkpoint, found.series, scene, [&](const Part& part) { inside.add(part); });
   if (inside.files == 0) return std::nullopt;
@@ -64,10 +66,12 @@ std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& foun
                  "prune inside each, as --recursive does"};
   }
   const std::string_view position = scene.position_text(found.series.entries[checkpoint.first]);
-  const bool is_month = found.series.scale == Scale::date && position.size() <= std::string_view("2026-03").size();
+  const bool is_month =
+      found.series.scale == Scale::date && position.size() <= std::string_view("2026-03").size();
   const bool is_small = found.series.scale == Scale::steps && position.size() <= 2;
   const bool is_a_level = is_month || is_small || found.series.scale == Scale::date;
-  if ((is_a_level && inside.under_numbers == inside.files) || ((is_month || is_small) && inside.dated > 1)) {
+  if ((is_a_level && inside.under_numbers == inside.files) ||
+      ((is_month || is_small) && inside.dated > 1)) {
     return Doubt{Doubt::Kind::unproven, "look like one level of a tree of dates or of runs",
                  "list the whole paths, as with `find`, and give them to `evenkeep select`"};
   }
@@ -78,7 +82,8 @@ std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& foun
 
 bool names_state(std::string_view name) {
   const std::string last = text::lowered(text::last_part(name));
-  return has_word(last, vocabulary().state_words) && !vocabulary().scripts.contains(ending_of(last));
+  return has_word(last, vocabulary().state_words) &&
+         !vocabulary().scripts.contains(ending_of(last));
 }
 
 bool names_state_or_copy(std::string_view name) {
@@ -99,7 +104,8 @@ const Sign* sign_in_name(std::string_view name, bool is_dated) {
   const bool is_state = has_word(last, vocabulary().state_words);
   const bool is_backup = is_dated && last.find("backup") != last.npos;
   for (const Sign& sign : vocabulary().signs) {
-    if (sign.endings.contains(ending) || has_word(last, sign.words) || sign.names.fit(last)) return &sign;
+    if (sign.endings.contains(ending) || has_word(last, sign.words) || sign.names.fit(last))
+      return &sign;
     if (is_state) continue;
     if ((sign.spoils_folder || !is_backup) && has_word(last, sign.weak_words)) return &sign;
     if (!is_dated && sign.weak_endings.contains(ending)) return &sign;
@@ -116,7 +122,8 @@ std::optional<Doubt> sign_against(const Found& found, const Scene& scene) {
   const std::vector<std::size_t> sample = spread_sample(found.size(), members_to_look_into);
   for (const std::size_t i : sample) {
     const std::string_view stem = scene.stem(series.entries[series.checkpoints[i].first]);
-    if (const Sign* sign = sign_in_name(stem, series.scale == Scale::date)) return doubt_from(*sign);
+    if (const Sign* sign = sign_in_name(stem, series.scale == Scale::date))
+      return doubt_from(*sign);
   }
   // One member may be odd, or a run may have failed before it wrote anything.
   std::optional<Doubt> doubt;

@@ -57,10 +57,12 @@ std::string_view Stems::of(std::string_view key) {
       if (outer.empty()) return stem;
       // In `500/rank_0/step_500.pt` the step only repeats the number of its folder.
       if (outer.ends_with(field.in(key))) return outer;
-      const bool is_of_a_run = depth <= deepest_step_of_a_run && (is_in_a_folder || role != Role::state);
+      const bool is_of_a_run =
+          depth <= deepest_step_of_a_run && (is_in_a_folder || role != Role::state);
       return is_of_a_run ? stem : outer;
     }
-    if (!dated.empty() || role == Role::part || role == Role::identity || role == Role::run) continue;
+    if (!dated.empty() || role == Role::part || role == Role::identity || role == Role::run)
+      continue;
     const bool can_be_it = stem.size() == key.size() || siblings_of(stem).differ ||
                            siblings_of(text::parent_of(stem)).differ;
     if (can_be_it && is_dated(key, field)) dated = stem;
@@ -69,8 +71,9 @@ std::string_view Stems::of(std::string_view key) {
   if (!dated.empty()) return dated;
   if (!numbered.empty()) return numbered;
   // The only backup so far.
-  const auto last = std::find_if(fields_.rbegin(), fields_.rend(),
-                                 [](const Field& field) { return field.kind == Field::Kind::date; });
+  const auto last = std::find_if(fields_.rbegin(), fields_.rend(), [](const Field& field) {
+    return field.kind == Field::Kind::date;
+  });
   const bool is_last = last != fields_.rend() && last == fields_.rbegin();
   return is_last ? key.substr(0, key.find('/', last->end)) : key;
 }

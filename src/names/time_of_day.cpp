@@ -70,7 +70,8 @@ bool read_marked_minutes(Cursor& cursor, Clock& clock) {
   clock.minute = ahead.digits(2);
   clock.is_standard = clock.is_standard || mark == ':';
   cursor = ahead;
-  clock.has_seconds = ahead.skip(mark == 'h' ? "m" : std::string_view(&mark, 1)) && ahead.run() == 2;
+  clock.has_seconds =
+      ahead.skip(mark == 'h' ? "m" : std::string_view(&mark, 1)) && ahead.run() == 2;
   if (!clock.has_seconds) return true;
   clock.second = ahead.digits(2);
   cursor = ahead;

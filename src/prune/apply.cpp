@@ -22,7 +22,8 @@ struct Victim {
 
 class Application {
  public:
-  Application(Store& store, const Plan& plan) : store_(&store), plan_(&plan), result_(forecast(plan)) {
+  Application(Store& store, const Plan& plan)
+      : store_(&store), plan_(&plan), result_(forecast(plan)) {
     result_.applied = true;
     result_.kept += std::exchange(result_.removed, 0);
     result_.bytes_freed = 0;
@@ -33,7 +34,8 @@ class Application {
     try {
       finish_earlier_removals();
       require_keepers();
-      for_each_victim([&](const Series& series, const Checkpoint& checkpoint) { take(series, checkpoint); });
+      for_each_victim(
+          [&](const Series& series, const Checkpoint& checkpoint) { take(series, checkpoint); });
       if (!in_place_.empty()) remove_together(in_place_);
       empty_trash();
     } catch (const Error& failure) {
@@ -41,7 +43,8 @@ class Application {
     }
     result_.stuck.clear();
     for_each_victim([&](const Series& series, const Checkpoint& checkpoint) {
-      if (!gone_.contains(series.entries[checkpoint.first])) result_.stuck.push_back(series.entries[checkpoint.first]);
+      if (!gone_.contains(series.entries[checkpoint.first]))
+        result_.stuck.push_back(series.entries[checkpoint.first]);
     });
     std::ranges::sort(result_.stuck);
     // One that stayed may hold on to the files that it shares with the others.
@@ -64,13 +67,15 @@ class Application {
   /// One that cannot be finished is reported, and does not stop the rest.
   void finish_earlier_removals() {
     for (const Child& child : store_->list("").value_or(std::vector<Child>())) {
-      const bool is_trash = child.name.starts_with(own::trash) || child.name.starts_with(own::draft);
+      const bool is_trash =
+          child.name.starts_with(own::trash) || child.name.starts_with(own::draft);
       if (!is_trash && !child.name.starts_with(own::removal_journal)) continue;
       if (is_trash) store_->sync("");
       try {
         (is_trash ? delete_tree : finish_removal)(*store_, child.name);
       } catch (const Error& failure) {
-        result_.errors.push_back(fmt::format("cannot finish an earlier removal: {}", failure.what()));
+        result_.errors.push_back(
+            fmt::format("cannot finish an earlier removal: {}", failure.what()));
       }
     }
   }
@@ -84,7 +89,9 @@ class Application {
         for (const Entry entry : series.entries_of(checkpoint)) {
           const std::string name(plan_->names[entry]);
           if (store_->status(name)) continue;
-          throw error(Error::Kind::failed, name, "{} was to stay, but is gone; nothing was removed, so plan again", text::quoted(name));
+          throw error(Error::Kind::failed, name,
+                      "{} was to stay, but is gone; nothing was removed, so plan again",
+                      text::quoted(name));
         }
       }
     }
@@ -99,7 +106,8 @@ class Application {
     tree.add(*store_, name, *now);
     const Observation& then = plan_->observed[entry];
     const bool is_same = now->type == then.status.type && now->id == then.status.id &&
-                         now->modified == then.status.modified && tree.last_written <= then.last_written;
+                         now->modified == then.status.modified &&
+                         tree.last_written <= then.last_written;
     if (!is_same) throw Error(Error::Kind::failed, name, "it has changed since the plan was made");
     if (!tree.obstacle.empty()) throw Error(Error::Kind::failed, name, tree.obstacle);
     return Removal{name, tree.last_written};
@@ -119,19 +127,23 @@ class Application {
       count_as_gone(victim);
       hidden_.push_back(std::move(victim));
     } catch (const Error& failure) {
-      if (failure.kind() == Error::Kind::no_space || failure.kind() == Error::Kind::unsupported) return remove_together({victim});
-      result_.errors.push_back(fmt::format("cannot remove {}: {}", text::quoted(plan_->names[victim.first]), failure.what()));
+      if (failure.kind() == Error::Kind::no_space || failure.kind() == Error::Kind::unsupported)
+        return remove_together({victim});
+      result_.errors.push_back(fmt::format(
+          "cannot remove {}: {}", text::quoted(plan_->names[victim.first]), failure.what()));
     }
   }
 
   /// A failure stops the whole run, since it may be one to sync.
   void remove_together(const std::vector<Victim>& victims) {
     std::vector<Removal> entries;
-    for (const Victim& victim : victims) entries.insert(entries.end(), victim.entries.begin(), victim.entries.end());
+    for (const Victim& victim : victims)
+      entries.insert(entries.end(), victim.entries.begin(), victim.entries.end());
     try {
       remove_in_place(*store_, entries);
     } catch (const Error& failure) {
-      result_.errors.push_back(fmt::format("a removal is not finished, and the next run will finish it: {}", failure.what()));
+      result_.errors.push_back(fmt::format(
+          "a removal is not finished, and the next run will finish it: {}", failure.what()));
       count_those_gone(victims);
       throw Error(Error::Kind::failed, failure.subject(), "nothing more is removed");
     }
@@ -139,7 +151,9 @@ class Application {
   }
 
   void count_those_gone(const std::vector<Victim>& victims) {
-    const auto is_there = [&](const Removal& entry) { return store_->status(entry.path).has_value(); };
+    const auto is_there = [&](const Removal& entry) {
+      return store_->status(entry.path).has_value();
+    };
     for (const Victim& victim : victims) {
       if (std::ranges::any_of(victim.entries, is_there)) continue;
       count_as_gone(victim);
@@ -160,7 +174,9 @@ class Application {
         delete_tree(*store_, victim.trash);
         result_.bytes_freed += victim.bytes;
       } catch (const Error& failure) {
-        result_.errors.push_back(fmt::format("cannot finish removing {}: {}", text::quoted(plan_->names[victim.first]), failure.what()));
+        result_.errors.push_back(fmt::format("cannot finish removing {}: {}",
+                                             text::quoted(plan_->names[victim.first]),
+                                             failure.what()));
       }
     }
   }
@@ -184,7 +200,8 @@ class Application {
 Turn::Turn(Store& store, const OnWait& on_wait) : store_(&store), lock_(store.lock("", on_wait)) {
   bool has_rollback = false;
   for (const Child& child : store.list("").value_or(std::vector<Child>())) {
-    if (child.name.starts_with(own::staging) && child.status.type == Status::Type::folder) restore(store, child.name);
+    if (child.name.starts_with(own::staging) && child.status.type == Status::Type::folder)
+      restore(store, child.name);
     has_rollback = has_rollback || child.name == own::rollback_journal;
   }
   if (has_rollback) finish_rollback(store);
@@ -195,7 +212,8 @@ Result forecast(const Plan& plan) {
   result.errors = plan.errors;
   for (const Series& series : plan.series) {
     for (const Checkpoint& checkpoint : series.checkpoints) {
-      const bool is_stuck = !plan.obstacles.empty() && plan.obstacles.contains(series.entries[checkpoint.first]);
+      const bool is_stuck =
+          !plan.obstacles.empty() && plan.obstacles.contains(series.entries[checkpoint.first]);
       if (checkpoint.stays() || is_stuck) {
         ++result.kept;
       } else {
@@ -210,7 +228,9 @@ Result forecast(const Plan& plan) {
 
 Result apply(const Turn& turn, const Plan& plan) {
   if (plan.observed.size() != plan.names.size()) {
-    throw invalid("plan", "the plan of a listing cannot be applied; give its ids to the tool that listed them");
+    throw invalid(
+        "plan",
+        "the plan of a listing cannot be applied; give its ids to the tool that listed them");
   }
   return Application(turn.store(), plan).run();
 }

@@ -26,7 +26,8 @@ void set_aside(Store& store, const Change& change, const Tree& tree) {
   } else {
     for (const std::string& file : tree.files) {
       const std::string inner = file.substr(change.path.size());
-      if (!inner.empty() && is_completion_marker(inner.substr(1))) store.rename(file, change.target + inner);
+      if (!inner.empty() && is_completion_marker(inner.substr(1)))
+        store.rename(file, change.target + inner);
     }
   }
   store.rename(change.path, change.target);
@@ -82,10 +83,15 @@ void delete_abandoned(const Turn& turn, const Rollback& rollback) {
   Store& store = turn.store();
   std::set<std::string, std::greater<>> folders;
   for (const Change& change : rollback.changes) {
-    if (change.kind != Change::Kind::move || !change.target.starts_with(std::string(own::abandoned) + '/')) continue;
+    if (change.kind != Change::Kind::move ||
+        !change.target.starts_with(std::string(own::abandoned) + '/'))
+      continue;
     if (change.is_protected) continue;
-    delete_tree(store, store.abilities().atomic_renames ? hide(store, {{change.target}}) : change.target);
-    for (auto folder = text::parent_of(change.target); !folder.empty(); folder = text::parent_of(folder)) folders.emplace(folder);
+    delete_tree(store,
+                store.abilities().atomic_renames ? hide(store, {{change.target}}) : change.target);
+    for (auto folder = text::parent_of(change.target); !folder.empty();
+         folder = text::parent_of(folder))
+      folders.emplace(folder);
   }
   for (const std::string& folder : folders) {
     const auto children = store.list(folder);

@@ -18,14 +18,20 @@ class Decider {
   Decider(const Subject& subject, const Terms& terms)
       : subject_(subject), terms_(terms), all_(subject.series.checkpoints), is_gone_(all_.size()) {
     const Options& options = terms.options;
-    policy_ = {.keep = options.keep, .keep_last = options.keep_last, .origin = origin(), .taper = options.taper};
+    policy_ = {.keep = options.keep,
+               .keep_last = options.keep_last,
+               .origin = origin(),
+               .taper = options.taper};
     const Layout* layout = subject.found.layout;
     if (subject.series.scale == Scale::date && (layout == nullptr || !layout->is_simulated)) {
       policy_.now = static_cast<Number>(terms.points.now() + future_slack);
     }
-    if (options.max_age) policy_.max_age = number_of(PointReader::distance("--max-age", *options.max_age, subject.series));
+    if (options.max_age)
+      policy_.max_age =
+          number_of(PointReader::distance("--max-age", *options.max_age, subject.series));
     // The bound counts on the origin, so a checkpoint that the user has declared it must stay.
-    if (policy_.origin && *policy_.origin != 0 && !options.max_age) policy_.pins.push_back(*policy_.origin);
+    if (policy_.origin && *policy_.origin != 0 && !options.max_age)
+      policy_.pins.push_back(*policy_.origin);
   }
 
   void decide() {
@@ -58,7 +64,8 @@ class Decider {
 
   [[nodiscard]] std::optional<Number> origin() const {
     const std::optional<Point>& given = terms_.options.origin;
-    if (!given) return subject_.series.scale == Scale::date ? std::nullopt : std::optional<Number>(0);
+    if (!given)
+      return subject_.series.scale == Scale::date ? std::nullopt : std::optional<Number>(0);
     const auto* word = std::get_if<std::string>(&*given);
     if (word != nullptr && text::lowered(*word) == "first") return std::nullopt;
     return number_of(terms_.points.position("--origin", *given, subject_.found));
@@ -87,11 +94,14 @@ class Decider {
     }
   }
 
-  [[nodiscard]] bool is_offered(std::size_t i) const { return is_counted(all_[i].hold) && !is_gone_[i]; }
+  [[nodiscard]] bool is_offered(std::size_t i) const {
+    return is_counted(all_[i].hold) && !is_gone_[i];
+  }
   [[nodiscard]] bool is_pinned(const Checkpoint& checkpoint) const {
     if (checkpoint.hold != Hold::none || subject_.series.basis == Basis::none) return true;
     const auto has_pin = [&](Entry entry) { return terms_.pinned[entry]; };
-    return !terms_.options.pins.empty() && std::ranges::any_of(subject_.series.entries_of(checkpoint), has_pin);
+    return !terms_.options.pins.empty() &&
+           std::ranges::any_of(subject_.series.entries_of(checkpoint), has_pin);
   }
 
   /// What does not count still takes room, which the others cannot have.
@@ -104,7 +114,8 @@ class Decider {
       if (!is_counted(all_[i].hold)) taken += terms_.space->sizes()[i];
     }
     for (const SharedSize& share : terms_.space->shared()) {
-      if (std::ranges::any_of(share.holders, [&](std::size_t i) { return !is_counted(all_[i].hold); })) {
+      if (std::ranges::any_of(share.holders,
+                              [&](std::size_t i) { return !is_counted(all_[i].hold); })) {
         taken += share.bytes;
         continue;
       }

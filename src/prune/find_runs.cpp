@@ -65,7 +65,8 @@ class RunFinder {
       const auto run = members_.find(reached);
       if (run == members_.end()) continue;
       Run& holder = runs_[run->second];
-      holder.pins.push_back(text::glob_literal(reached.substr(holder.folder.empty() ? 0 : holder.folder.size() + 1)));
+      holder.pins.push_back(
+          text::glob_literal(reached.substr(holder.folder.empty() ? 0 : holder.folder.size() + 1)));
     }
     return std::move(runs_);
   }
@@ -95,9 +96,12 @@ class RunFinder {
       const std::string name(names[entry]);
       const Status& status = folder.status(entry);
       if (status.type == Status::Type::link) follow(text::joined(path, name));
-      const bool is_aside = name.starts_with('.') || name == own::abandoned || vocabulary().system_folders.fit(name) || is_temporary(name);
+      const bool is_aside = name.starts_with('.') || name == own::abandoned ||
+                            vocabulary().system_folders.fit(name) || is_temporary(name);
       const bool is_in_shares = name.find('/') != name.npos || is_share(name);
-      if (status.type != Status::Type::folder || status.is_mount || is_closed[entry] || is_aside || is_in_shares) continue;
+      if (status.type != Status::Type::folder || status.is_mount || is_closed[entry] || is_aside ||
+          is_in_shares)
+        continue;
       inner.push_back(text::joined(path, name));
     }
     return inner;
@@ -130,11 +134,15 @@ class RunFinder {
     bool is_run = false;
     for (const Found& found : detection.found) {
       const std::string why_not = why_not_unasked(found, scene);
-      const bool is_worth_a_word = found.size() > 1 && (found.layout != nullptr || names_state_or_copy(scene.stem(found.newest())) || means_progress(found.role));
+      const bool is_worth_a_word =
+          found.size() > 1 &&
+          (found.layout != nullptr || names_state_or_copy(scene.stem(found.newest())) ||
+           means_progress(found.role));
       if (skipped.empty() && is_worth_a_word) skipped = why_not;
       if (!why_not.empty()) continue;
       is_run = true;
-      for (const Entry entry : found.series.entries) members_[text::joined(path, scene.names[entry])] = runs_.size();
+      for (const Entry entry : found.series.entries)
+        members_[text::joined(path, scene.names[entry])] = runs_.size();
     }
     // Planning will say what is unclear about these.
     is_run = is_run || (!naming_->match.empty() && !detection.doubts.empty());
@@ -154,7 +162,8 @@ class RunFinder {
 
 }  // namespace
 
-std::vector<Run> find_runs(Store& store, const Naming& naming, const std::function<void(std::size_t)>& on_folder) {
+std::vector<Run> find_runs(Store& store, const Naming& naming,
+                           const std::function<void(std::size_t)>& on_folder) {
   RunFinder finder(store, naming, on_folder);
   finder.visit("");
   return finder.finish();

@@ -51,8 +51,10 @@ bool pin_position(const Series& series, const std::string& pin, std::vector<bool
   const auto step = text::parse_number<std::uint64_t>(pin);
   const auto real = text::parse_number<double>(pin);
   if (series.scale == Scale::steps ? !step : !real) return false;
-  const Position position = series.scale == Scale::steps ? Position::step(step.value_or(0)) : Position{real.value_or(0)};
-  const auto found = std::ranges::lower_bound(series.checkpoints, position, {}, &Checkpoint::position);
+  const Position position =
+      series.scale == Scale::steps ? Position::step(step.value_or(0)) : Position{real.value_or(0)};
+  const auto found =
+      std::ranges::lower_bound(series.checkpoints, position, {}, &Checkpoint::position);
   if (found == series.checkpoints.end() || found->position != position) return false;
   pinned[series.entries[found->first]] = true;
   return true;
@@ -60,13 +62,15 @@ bool pin_position(const Series& series, const std::string& pin, std::vector<bool
 
 }  // namespace
 
-std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found, const std::vector<std::string>& pins) {
+std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found,
+                                 const std::vector<std::string>& pins) {
   std::vector<bool> pinned(plan.names.size());
   for (std::string pin : pins) {
     while (pin.size() > 1 && pin.ends_with('/')) pin.pop_back();
     bool is_used = pin_names(plan, pin, pinned);
     for (const Found& each : found) is_used = pin_position(each.series, pin, pinned) || is_used;
-    if (!is_used && plan.names.size() > 0) plan.warnings.push_back(fmt::format("--pin {} fits nothing", text::quoted(pin)));
+    if (!is_used && plan.names.size() > 0)
+      plan.warnings.push_back(fmt::format("--pin {} fits nothing", text::quoted(pin)));
   }
   return pinned;
 }

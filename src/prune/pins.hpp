@@ -6,7 +6,9 @@
 
 namespace evenkeep::prune {
 
-/// For each name, whether a pin fits it or its position. Adds a warning for a pin that fits nothing.
-std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found, const std::vector<std::string>& pins);
+/// For each name, whether a pin fits it or its position. Adds a warning for a pin that fits
+/// nothing.
+std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found,
+                                 const std::vector<std::string>& pins);
 
 }  // namespace evenkeep::prune

@@ -43,7 +43,9 @@ void observe(Plan& plan, const Series& series, Folder& folder) {
       const Contents& contents = folder.contents(entry);
       plan.observed[entry] = {folder.status(entry), contents.last_written};
       if (checkpoint.stays() || contents.obstacle.empty()) continue;
-      plan.obstacles.try_emplace(first, fmt::format("cannot remove {}: {}", text::quoted(plan.names[first]), contents.obstacle));
+      plan.obstacles.try_emplace(
+          first,
+          fmt::format("cannot remove {}: {}", text::quoted(plan.names[first]), contents.obstacle));
     }
   }
 }
@@ -51,7 +53,8 @@ void observe(Plan& plan, const Series& series, Folder& folder) {
 void check_cap(Plan& plan, const Series& series, const Space& space, std::uint64_t cap) {
   if (space.bytes_that_stay() <= cap) return;
   plan.errors.push_back(fmt::format(
-      "cannot meet --max-size {}: the newest and the protected checkpoints of {} alone take more, so the cap took none, and {} stay",
+      "cannot meet --max-size {}: the newest and the protected checkpoints of {} alone take more, "
+      "so the cap took none, and {} stay",
       text::bytes_text(cap), text::quoted(series.name), text::bytes_text(space.bytes_that_stay())));
 }
 
@@ -88,7 +91,9 @@ Plan plan(Store& store, const Options& options) {
 Plan plan(std::FILE* listing, const std::string& name, Format format, const Options& options) {
   require_valid(options);
   if (options.max_size) {
-    throw invalid("--max-size", "--max-size needs sizes, which a listing does not show; use `evenkeep prune` on the folder or bucket");
+    throw invalid("--max-size",
+                  "--max-size needs sizes, which a listing does not show; use `evenkeep prune` on "
+                  "the folder or bucket");
   }
   const Zone zone(options.naming.zone);
   const PointReader points(options.naming, zone);
@@ -101,15 +106,19 @@ Plan plan(std::FILE* listing, const std::string& name, Format format, const Opti
   if (read.is_plain) {
     const Naming& naming = options.naming;
     Detection detection = detect_series(scene, naming, zone);
-    plan.warnings = choose_series(detection, scene, {name, naming.match, true, harmless_size(options)});
+    plan.warnings =
+        choose_series(detection, scene, {name, naming.match, true, harmless_size(options)});
     read.found = std::move(detection.found);
     plan.unplaced = std::move(detection.unplaced);
-    std::erase_if(plan.unplaced, [&](const Unplaced& each) { return each.entry == 0 && is_header(plan.names[0]); });
+    std::erase_if(plan.unplaced, [&](const Unplaced& each) {
+      return each.entry == 0 && is_header(plan.names[0]);
+    });
     examine(scene, nullptr, read.found, naming, plan.warnings);
   }
   const std::vector<bool> pinned = pinned_entries(plan, read.found, options.pins);
   for (Found& found : read.found) {
-    decide({scene, nullptr, found, found.series, plan.warnings}, {options, points, pinned, nullptr});
+    decide({scene, nullptr, found, found.series, plan.warnings},
+           {options, points, pinned, nullptr});
   }
   finish(plan, read.found);
   return std::move(plan);
@@ -117,13 +126,15 @@ Plan plan(std::FILE* listing, const std::string& name, Format format, const Opti
 
 std::string_view to_string(Hold hold) noexcept {
   constexpr std::array<std::string_view, 16> names{
-      "none",         "best",         "latest",    "initial",       "link_target", "named", "marked",    "out_of_order",
-      "unclear_time", "last_of_kind", "companion", "settles_dates", "unfinished", "unfinished", "link",  "dead_clock"};
+      "none",       "best",         "latest",       "initial",      "link_target", "named",
+      "marked",     "out_of_order", "unclear_time", "last_of_kind", "companion",   "settles_dates",
+      "unfinished", "unfinished",   "link",         "dead_clock"};
   return names[static_cast<std::size_t>(hold)];
 }
 
 std::string_view to_string(Basis basis) noexcept {
-  constexpr std::array<std::string_view, 7> names{"layout", "match", "date", "word", "stride", "times", "none"};
+  constexpr std::array<std::string_view, 7> names{"layout", "match", "date", "word",
+                                                  "stride", "times", "none"};
   return names[static_cast<std::size_t>(basis)];
 }
 

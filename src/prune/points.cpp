@@ -13,13 +13,15 @@ namespace {
 constexpr double largest_decimal = 0x1p63;
 
 std::string as_written(const Point& point) {
-  return std::string(text::trimmed(std::visit([](const auto& value) { return fmt::format("{}", value); }, point)));
+  return std::string(
+      text::trimmed(std::visit([](const auto& value) { return fmt::format("{}", value); }, point)));
 }
 
 std::optional<Position> number_in(std::string_view written, Scale scale) {
   const auto real = text::parse_number<double>(written);
   if (scale != Scale::steps) {
-    return real && std::abs(*real) <= largest_decimal ? std::optional(Position{*real}) : std::nullopt;
+    return real && std::abs(*real) <= largest_decimal ? std::optional(Position{*real})
+                                                      : std::nullopt;
   }
   const auto whole = text::parse_number<std::uint64_t>(written);
   return whole ? std::optional(Position::step(*whole)) : std::nullopt;
@@ -43,7 +45,8 @@ std::optional<double> seconds_of_unit(std::string_view unit) {
 
 }  // namespace
 
-double PointReader::instant(std::string_view option, const std::string& text, bool is_simulated, Day day) const {
+double PointReader::instant(std::string_view option, const std::string& text, bool is_simulated,
+                            Day day) const {
   if (const auto seconds = unix_time(text)) return *seconds;
   DateText date = date_option(option, text, naming_->date_order);
   if (is_simulated) date.offset = 0;
@@ -51,16 +54,17 @@ double PointReader::instant(std::string_view option, const std::string& text, bo
   return zone_->instant(date).value_or(Zone::Instant()).seconds;
 }
 
-Position PointReader::position(std::string_view option, const Point& point, const Found& found, Day day) const {
+Position PointReader::position(std::string_view option, const Point& point, const Found& found,
+                               Day day) const {
   const Scale scale = found.series.scale;
   const std::string written = as_written(point);
   if (scale == Scale::date && std::holds_alternative<std::string>(point)) {
     return {instant(option, written, found.layout != nullptr && found.layout->is_simulated, day)};
   }
   if (const auto number = number_in(written, scale)) return *number;
-  throw invalid(option, "{} {} must be {}a {} number, like the positions of {}", option, text::quoted(written),
-                option == "--origin" ? "'first' or " : "", scale == Scale::steps ? "whole" : "decimal",
-                text::quoted(found.series.name));
+  throw invalid(option, "{} {} must be {}a {} number, like the positions of {}", option,
+                text::quoted(written), option == "--origin" ? "'first' or " : "",
+                scale == Scale::steps ? "whole" : "decimal", text::quoted(found.series.name));
 }
 
 Position PointReader::distance(std::string_view option, const Point& point, const Series& series) {
@@ -76,15 +80,17 @@ Position PointReader::distance(std::string_view option, const Point& point, cons
     distance = number_in(written, series.scale);
   }
   if (distance && distance->real > 0) return *distance;
-  const char* wanted = series.scale == Scale::steps ? "a whole number of steps, above 0" : "a number above 0";
+  const char* wanted =
+      series.scale == Scale::steps ? "a whole number of steps, above 0" : "a number above 0";
   if (needs_unit) wanted = "a span with one of the units s, min, h, d, w, mo or y, as in 90d";
-  throw invalid(option, "{} {} must be {}, for the positions of {}", option, text::quoted(as_written(point)), wanted,
-                text::quoted(series.name));
+  throw invalid(option, "{} {} must be {}, for the positions of {}", option,
+                text::quoted(as_written(point)), wanted, text::quoted(series.name));
 }
 
 double PointReader::now() const {
   if (!naming_->now) {
-    return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
+    return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch())
+        .count();
   }
   const std::string written = as_written(*naming_->now);
   const auto seconds = number_in(written, Scale::date);

@@ -17,13 +17,16 @@ class PointReader {
 
   enum class Day : std::uint8_t { start, end };
   /// `day` says what a date with no time stands for.
-  [[nodiscard]] Position position(std::string_view option, const Point& point, const Found& found, Day day = Day::start) const;
-  [[nodiscard]] static Position distance(std::string_view option, const Point& point, const Series& series);
+  [[nodiscard]] Position position(std::string_view option, const Point& point, const Found& found,
+                                  Day day = Day::start) const;
+  [[nodiscard]] static Position distance(std::string_view option, const Point& point,
+                                         const Series& series);
   /// Unix seconds.
   [[nodiscard]] double now() const;
 
  private:
-  [[nodiscard]] double instant(std::string_view option, const std::string& text, bool is_simulated, Day day) const;
+  [[nodiscard]] double instant(std::string_view option, const std::string& text, bool is_simulated,
+                               Day day) const;
 
   const Naming* naming_;
   const Zone* zone_;

@@ -51,7 +51,9 @@ void delete_markers_first(Store& store, const std::vector<Removal>& entries) {
     Tree tree;
     add_removable(store, entry.path, tree);
     for (std::string& file : tree.files) {
-      const std::string_view inner = file == entry.path ? text::last_part(file) : std::string_view(file).substr(entry.path.size() + 1);
+      const std::string_view inner = file == entry.path
+                                         ? text::last_part(file)
+                                         : std::string_view(file).substr(entry.path.size() + 1);
       (is_completion_marker(inner) ? markers : data).push_back(std::move(file));
     }
     std::ranges::move(tree.folders, std::back_inserter(folders));
@@ -69,7 +71,8 @@ void restore(Store& store, const std::string& staging) {
     const std::string name = unflattened(child.name);
     if (!text::is_inside_root(name) || store.status(name)) {
       throw error(Error::Kind::failed, store.locate(from),
-                  "cannot move {} back, since its place is taken; move it away by hand", text::quoted(store.locate(from)));
+                  "cannot move {} back, since its place is taken; move it away by hand",
+                  text::quoted(store.locate(from)));
     }
     store.rename(from, name);
   }
@@ -83,14 +86,16 @@ std::string hide(Store& store, const std::vector<Removal>& entries) {
     return trash;
   }
   std::vector<Removal> in_order = entries;
-  std::stable_partition(in_order.begin(), in_order.end(),
-                        [](const Removal& each) { return is_completion_marker(text::last_part(each.path)); });
+  std::stable_partition(in_order.begin(), in_order.end(), [](const Removal& each) {
+    return is_completion_marker(text::last_part(each.path));
+  });
   const std::string staging = own::unique(own::staging);
   // Only a hard kill can now part the files.
   const Guard no_signals = posix::pause_signals();
   store.make_folder(staging);
   try {
-    for (const Removal& each : in_order) store.rename(each.path, text::joined(staging, flattened(each.path)));
+    for (const Removal& each : in_order)
+      store.rename(each.path, text::joined(staging, flattened(each.path)));
     store.rename(staging, trash);
   } catch (const Error&) {
     try {
@@ -117,7 +122,8 @@ void remove_in_place(Store& store, const std::vector<Removal>& entries) {
     write_journal(store, journal, entries);
   } catch (const Error& failure) {
     // A full disk is when people prune. What a kill then leaves, the audit takes for broken.
-    if (failure.kind() != Error::Kind::no_space && failure.kind() != Error::Kind::unsupported) throw;
+    if (failure.kind() != Error::Kind::no_space && failure.kind() != Error::Kind::unsupported)
+      throw;
   }
   const Guard no_signals = store.abilities().atomic_renames ? posix::pause_signals() : Guard();
   delete_markers_first(store, entries);

@@ -46,7 +46,8 @@ class RollbackPlanner {
     rollback_.scale = subject_.series.scale;
     if (survivor_ != nullptr) name_survivor();
     // A run that is already where it should be has its trackers right.
-    if (cut_ != Cut::after_survivor && !is_later(&subject_.series.checkpoints.back())) return std::move(rollback_);
+    if (cut_ != Cut::after_survivor && !is_later(&subject_.series.checkpoints.back()))
+      return std::move(rollback_);
     choose_destination();
     turn_trackers();
     turn_links();
@@ -58,15 +59,18 @@ class RollbackPlanner {
  private:
   [[nodiscard]] bool is_later(const Checkpoint* checkpoint) const {
     if (checkpoint == nullptr) return false;
-    if (cut_ == Cut::after_survivor) return survivor_ == nullptr || checkpoint->position > survivor_->position;
-    return checkpoint->position > to_ || (checkpoint->position == to_ && cut_ == Cut::from_position);
+    if (cut_ == Cut::after_survivor)
+      return survivor_ == nullptr || checkpoint->position > survivor_->position;
+    return checkpoint->position > to_ ||
+           (checkpoint->position == to_ && cut_ == Cut::from_position);
   }
 
   /// The largest entry is the one to resume from, rather than its checksum or its log.
   void name_survivor() {
     const auto entries = subject_.series.entries_of(*survivor_);
     std::vector<Entry> in_order(entries.begin(), entries.end());
-    std::ranges::stable_sort(in_order, std::greater<>(), [&](Entry entry) { return survey_->folder.measure(entry).size; });
+    std::ranges::stable_sort(in_order, std::greater<>(),
+                             [&](Entry entry) { return survey_->folder.measure(entry).size; });
     for (const Entry entry : in_order) rollback_.survivor.emplace_back((*names_)[entry]);
     rollback_.position = survivor_->position;
   }
@@ -75,7 +79,8 @@ class RollbackPlanner {
   [[nodiscard]] Entry counterpart_of(Entry later) const {
     const auto entries = subject_.series.entries_of(*survivor_);
     return std::ranges::max(entries, {}, [&](Entry entry) {
-      return std::pair(subject_.tail(entry) == subject_.tail(later), subject_.head(entry) == subject_.head(later));
+      return std::pair(subject_.tail(entry) == subject_.tail(later),
+                       subject_.head(entry) == subject_.head(later));
     });
   }
 
@@ -83,14 +88,20 @@ class RollbackPlanner {
   [[nodiscard]] bool is_later_copy(Entry entry) const {
     const std::string_view name = (*names_)[entry];
     const Status& status = survey_->folder.status(entry);
-    if (owners_[entry] != nullptr || status.type == Status::Type::link || !says_latest(name)) return false;
-    const Entry model = subject_.series.entries[(survivor_ != nullptr ? *survivor_ : subject_.series.checkpoints.back()).first];
+    if (owners_[entry] != nullptr || status.type == Status::Type::link || !says_latest(name))
+      return false;
+    const Entry model =
+        subject_.series.entries
+            [(survivor_ != nullptr ? *survivor_ : subject_.series.checkpoints.back()).first];
     const std::string ending(ending_of(text::lowered(name)));
     const Measure own = survey_->folder.measure(entry);
     const Measure other = survey_->folder.measure(model);
-    const bool is_alike = own.is_folder == other.is_folder && ending == ending_of(text::lowered((*names_)[model])) && 2 * own.size >= other.size;
+    const bool is_alike = own.is_folder == other.is_folder &&
+                          ending == ending_of(text::lowered((*names_)[model])) &&
+                          2 * own.size >= other.size;
     if (!is_alike) return false;
-    const bool is_newer = survivor_ == nullptr || own.last_written > other.last_written + clock_slack;
+    const bool is_newer =
+        survivor_ == nullptr || own.last_written > other.last_written + clock_slack;
     return is_later(&subject_.series.checkpoints.back()) || (is_newer && own.size != other.size);
   }
 
@@ -100,16 +111,19 @@ class RollbackPlanner {
     destination_ = own::abandoned;
     const std::optional<Status> status = store.status(destination_);
     if (status && status->type != Status::Type::folder) {
-      throw invalid(destination_, "{} is in the way, and is no folder; rename it", text::quoted(store.locate(destination_)));
+      throw invalid(destination_, "{} is in the way, and is no folder; rename it",
+                    text::quoted(store.locate(destination_)));
     }
     const auto collides = [&] {
       for (Entry entry = 0; entry < names_->size(); ++entry) {
-        const bool may_move = is_later(owners_[entry]) || (owners_[entry] == nullptr && !is_share((*names_)[entry]));
+        const bool may_move =
+            is_later(owners_[entry]) || (owners_[entry] == nullptr && !is_share((*names_)[entry]));
         if (may_move && store.status(text::joined(destination_, (*names_)[entry]))) return true;
       }
       return false;
     };
-    for (int again = 2; status && collides(); ++again) destination_ = fmt::format("{}/again-{}", own::abandoned, again);
+    for (int again = 2; status && collides(); ++again)
+      destination_ = fmt::format("{}/again-{}", own::abandoned, again);
   }
 
   void add(Change::Kind kind, Entry entry, std::string target, bool is_protected = false) {
@@ -128,12 +142,14 @@ class RollbackPlanner {
     if (file.tracker->holds == Tracker::Holds::name) {
       // TensorFlow names what its files start with.
       word = (*names_)[first];
-      if (survivor_->count > 1) word.resize(word.rfind('.') == word.npos ? word.size() : word.rfind('.'));
+      if (survivor_->count > 1)
+        word.resize(word.rfind('.') == word.npos ? word.size() : word.rfind('.'));
     }
     // The lines after the first list the others, some of which are now set aside.
     std::string text = file.text.substr(0, file.text.find('\n', file.text.find(file.word)) + 1);
     if (text.empty()) text = file.text;
-    add(Change::Kind::write, file.entry, text.replace(text.rfind(file.word), file.word.size(), word));
+    add(Change::Kind::write, file.entry,
+        text.replace(text.rfind(file.word), file.word.size(), word));
   }
 
   void turn_trackers() {
@@ -148,15 +164,17 @@ class RollbackPlanner {
       std::erase_if(mentions, [&](const Mention& each) { return !is_later(each.checkpoint); });
       if (mentions.empty() || turned.contains(entry)) continue;
       if (survivor_ == nullptr || !says_latest((*names_)[entry])) {
-        rollback_.warnings.push_back(fmt::format("{} names {}, which is set aside", text::quoted((*names_)[entry]),
+        rollback_.warnings.push_back(fmt::format("{} names {}, which is set aside",
+                                                 text::quoted((*names_)[entry]),
                                                  text::quoted((*names_)[mentions.front().entry])));
         continue;
       }
       std::size_t done = text.size();
       for (auto each = mentions.rbegin(); each != mentions.rend(); ++each) {
         if (each->span.end > done) continue;  // Several entries share one short name.
-        const std::string word = each->is_number ? std::to_string(survivor_->position.whole)
-                                                 : std::string(short_name(subject_, counterpart_of(each->entry)));
+        const std::string word =
+            each->is_number ? std::to_string(survivor_->position.whole)
+                            : std::string(short_name(subject_, counterpart_of(each->entry)));
         text.replace(each->span.begin, each->span.end - each->span.begin, word);
         done = each->span.begin;
       }
@@ -168,11 +186,14 @@ class RollbackPlanner {
   void turn_links() {
     for (Entry entry = 0; entry < names_->size(); ++entry) {
       const std::string name((*names_)[entry]);
-      if (survey_->folder.status(entry).type != Status::Type::link || owners_[entry] != nullptr || name.find('/') != name.npos) continue;
+      if (survey_->folder.status(entry).type != Status::Type::link || owners_[entry] != nullptr ||
+          name.find('/') != name.npos)
+        continue;
       const Link link = survey_->folder.store().follow(name).value_or(Link());
       for (const std::string& reached : link.reaches) {
         const std::optional<Entry> target = survey_->folder.find(reached);
-        if (!target || !is_later(owners_[*target]) || !link.reaches.back().starts_with(reached)) continue;
+        if (!target || !is_later(owners_[*target]) || !link.reaches.back().starts_with(reached))
+          continue;
         const std::string inner = link.reaches.back().substr(reached.size());
         if (!says_latest(name)) {
           add(Change::Kind::link, entry, text::joined(destination_, reached) + inner);
@@ -190,18 +211,24 @@ class RollbackPlanner {
     std::vector<Checkpoint>& all = subject_.series.checkpoints;
     const std::vector<MarkerFile> markers = marker_files(survey_->scene, survey_->found);
     std::set<std::string_view> bests;
-    if (Checkpoint* highest = highest_counted(subject_.series)) bests.insert(audit_.read_state(*highest));
+    if (Checkpoint* highest = highest_counted(subject_.series))
+      bests.insert(audit_.read_state(*highest));
     for (auto each = all.rbegin(); each != all.rend() && is_later(&*each); ++each) {
       ++rollback_.abandoned;
       const auto entries = subject_.series.entries_of(*each);
-      const auto is_wanted = [&](Entry entry) { return (*pinned_)[entry] || bests.contains((*names_)[entry]); };
-      const bool has_hold = each->hold == Hold::best || each->hold == Hold::marked || each->hold == Hold::link_target;
+      const auto is_wanted = [&](Entry entry) {
+        return (*pinned_)[entry] || bests.contains((*names_)[entry]);
+      };
+      const bool has_hold =
+          each->hold == Hold::best || each->hold == Hold::marked || each->hold == Hold::link_target;
       const bool is_protected = has_hold || std::ranges::any_of(entries, is_wanted);
       std::vector<Entry> moving(entries.begin(), entries.end());
-      std::stable_partition(moving.begin(), moving.end(),
-                            [&](Entry entry) { return is_completion_marker(text::last_part((*names_)[entry])); });
+      std::stable_partition(moving.begin(), moving.end(), [&](Entry entry) {
+        return is_completion_marker(text::last_part((*names_)[entry]));
+      });
       for (const MarkerFile& marker : markers) {
-        if (marker.checkpoint == &*each && std::ranges::count(moving, marker.entry) == 0) moving.push_back(marker.entry);
+        if (marker.checkpoint == &*each && std::ranges::count(moving, marker.entry) == 0)
+          moving.push_back(marker.entry);
       }
       for (const Entry entry : moving) add_move(entry, is_protected);
     }
@@ -239,7 +266,8 @@ bool is_unstarted(Store& store, const Naming& naming) {
   if (naming.match.empty()) return children.empty();
   const NamePattern pattern(naming.match);
   return std::ranges::none_of(children, [&](const Child& child) {
-    return is_share(child.name) || (pattern.fit(child.name) && !is_temporary(child.name) && std::ranges::count(naming.others, child.name) == 0);
+    return is_share(child.name) || (pattern.fit(child.name) && !is_temporary(child.name) &&
+                                    std::ranges::count(naming.others, child.name) == 0);
   });
 }
 
@@ -253,10 +281,12 @@ Rollback plan_rollback(Store& store, const RollbackOptions& options) {
   const std::string where = text::quoted(store.locate(""));
   if (survey.found.empty() && options.allow_start) return {};
   if (survey.found.size() != 1) {
-    throw invalid(store.locate(""), "{} holds {}; name one with --match", where, survey.found.empty() ? "no series" : "several series");
+    throw invalid(store.locate(""), "{} holds {}; name one with --match", where,
+                  survey.found.empty() ? "no series" : "several series");
   }
   const Found& found = survey.found.front();
-  const Position to = PointReader(options.naming, survey.zone).position("--to", options.to, found, PointReader::Day::end);
+  const Position to = PointReader(options.naming, survey.zone)
+                          .position("--to", options.to, found, PointReader::Day::end);
   const std::vector<bool> pinned = pinned_entries(listed, survey.found, options.pins);
   RollbackPlanner planner(survey, pinned);
   if (!planner.choose_survivor(to, options.cut) && !options.allow_start) {
@@ -264,7 +294,8 @@ Rollback plan_rollback(Store& store, const RollbackOptions& options) {
                   text::quoted(listed.names[found.series.entries.front()]));
   }
   Rollback rollback = planner.finish();
-  rollback.warnings.insert(rollback.warnings.begin(), survey.warnings.begin(), survey.warnings.end());
+  rollback.warnings.insert(rollback.warnings.begin(), survey.warnings.begin(),
+                           survey.warnings.end());
   return rollback;
 }
 

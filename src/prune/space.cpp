@@ -29,7 +29,8 @@ Space::Space(Folder& folder, Series& series) : series_(&series) {
     const Status& file = *names[start].file;
     holders.clear();
     for (; end < names.size() && names[end].file->id == file.id; ++end) {
-      if (holders.empty() || holders.back() != names[end].holder) holders.push_back(names[end].holder);
+      if (holders.empty() || holders.back() != names[end].holder)
+        holders.push_back(names[end].holder);
     }
     const std::uint64_t freeable = end - start >= file.hard_links ? file.bytes : 0;
     if (holders.size() == 1) {
@@ -51,7 +52,8 @@ std::uint64_t Space::bytes_that_stay() const {
   const auto stays = [&](std::size_t i) { return series_->checkpoints[i].stays(); };
   std::uint64_t bytes = 0;
   for (std::size_t i = 0; i < sizes_.size(); ++i) bytes += stays(i) ? sizes_[i] : 0;
-  for (const SharedSize& share : shared_) bytes += std::ranges::any_of(share.holders, stays) ? share.bytes : 0;
+  for (const SharedSize& share : shared_)
+    bytes += std::ranges::any_of(share.holders, stays) ? share.bytes : 0;
   return bytes;
 }
 

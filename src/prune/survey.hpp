@@ -14,7 +14,9 @@ class Survey {
   /// `names` is empty, and must outlive it. A series of up to `harmless` needs no evidence.
   Survey(Store& store, Names& names, const Naming& naming, std::size_t harmless);
 
-  [[nodiscard]] Subject subject(Found& each) { return {scene, &folder, each, each.series, warnings}; }
+  [[nodiscard]] Subject subject(Found& each) {
+    return {scene, &folder, each, each.series, warnings};
+  }
 
   Zone zone;
   Folder folder;

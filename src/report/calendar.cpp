@@ -22,15 +22,18 @@ double interval_of(const std::string& every) {
   constexpr double longest = 1000 * seconds_per_year;
   const std::string written = lowered(trimmed(every));
   const std::size_t digits = end_of_digits(written, 0);
-  const double count = parse_number<double>(std::string_view(written).substr(0, digits)).value_or(0);
+  const double count =
+      parse_number<double>(std::string_view(written).substr(0, digits)).value_or(0);
   const std::string_view unit = trimmed(std::string_view(written).substr(digits));
   double interval = 0;
   if (is_one_of(unit, "h hour hours")) interval = count * seconds_per_hour;
   if (is_one_of(unit, "d day days")) interval = count * seconds_per_day;
   if (is_one_of(unit, "w week weeks")) interval = count * 7 * seconds_per_day;
   if (interval > 0 && interval <= longest) return interval;
-  throw invalid("--every", "--every {} must be whole hours, days or weeks, as in 12h, 1d or 2w, and at most 1000 years",
-                text::quoted(every));
+  throw invalid(
+      "--every",
+      "--every {} must be whole hours, days or weeks, as in 12h, 1d or 2w, and at most 1000 years",
+      text::quoted(every));
 }
 
 std::string compact(std::string date) {

@@ -16,8 +16,10 @@ using namespace prune;
 std::string distance_text(double distance, Scale scale) {
   if (scale == Scale::steps) return fmt::format("{:.0f}", distance);
   if (scale == Scale::decimal) return fmt::format("{:.6g}", distance);
-  if (distance >= 2 * seconds_per_day) return fmt::format("{:.1f} days", distance / seconds_per_day);
-  if (distance >= 2 * seconds_per_hour) return fmt::format("{:.1f} hours", distance / seconds_per_hour);
+  if (distance >= 2 * seconds_per_day)
+    return fmt::format("{:.1f} days", distance / seconds_per_day);
+  if (distance >= 2 * seconds_per_hour)
+    return fmt::format("{:.1f} hours", distance / seconds_per_hour);
   return fmt::format("{:.0f} s", distance);
 }
 
@@ -38,24 +40,31 @@ void write_name(const Plan& plan, const Series& series, const Checkpoint& checkp
   const Entry entry = series.entries[checkpoint.first];
   out << text::printable(plan.names[entry]);
   if (checkpoint.count > 1) out.print(" and {} more", checkpoint.count - 1);
-  if (series.scale == Scale::date && !series.layout.empty()) out << "  " << utc_text(checkpoint.position.real);
-  auto alias = std::ranges::lower_bound(plan.aliases, entry, {}, &std::pair<Entry, std::string>::first);
-  for (; alias != plan.aliases.end() && alias->first == entry; ++alias) out << "  " << text::printable(alias->second);
+  if (series.scale == Scale::date && !series.layout.empty())
+    out << "  " << utc_text(checkpoint.position.real);
+  auto alias =
+      std::ranges::lower_bound(plan.aliases, entry, {}, &std::pair<Entry, std::string>::first);
+  for (; alias != plan.aliases.end() && alias->first == entry; ++alias)
+    out << "  " << text::printable(alias->second);
 }
 
 /// The bound is on the way back from a position that was saved. The gap to the next one that stays
 /// is longer, by the wait for that save.
 void write_bound(const Series& series, double bound, Output& out) {
   const auto shown = [&](double distance) { return distance_text(distance, series.scale); };
-  if (series.largest_gap <= bound) return out.print("  largest gap {}, bound {}\n", shown(series.largest_gap), shown(bound));
+  if (series.largest_gap <= bound)
+    return out.print("  largest gap {}, bound {}\n", shown(series.largest_gap), shown(bound));
   double longest_way_back = 0;
   double kept = series.origin.real;
   for (const Checkpoint& checkpoint : series.checkpoints) {
-    if (!is_counted(checkpoint.hold) || checkpoint.position < series.origin || checkpoint.position > series.newest) continue;
+    if (!is_counted(checkpoint.hold) || checkpoint.position < series.origin ||
+        checkpoint.position > series.newest)
+      continue;
     if (checkpoint.stays()) kept = checkpoint.position.real;
     longest_way_back = std::max(longest_way_back, checkpoint.position.real - kept);
   }
-  out.print("  longest rollback {}, bound {} (the largest gap also spans the wait for a save)\n", shown(longest_way_back), shown(bound));
+  out.print("  longest rollback {}, bound {} (the largest gap also spans the wait for a save)\n",
+            shown(longest_way_back), shown(bound));
 }
 
 /// A week, a day or an hour back, or else about a tenth of the run.
@@ -64,27 +73,33 @@ double example_distance(const Series& series) {
   for (const double round : {7 * seconds_per_day, seconds_per_day, seconds_per_hour}) {
     if (series.scale == Scale::date && 2 * round <= length) return round;
   }
-  return std::max(series.scale == Scale::decimal ? 0.0 : 1.0, std::pow(10, std::floor(std::log10(length / 3))));
+  return std::max(series.scale == Scale::decimal ? 0.0 : 1.0,
+                  std::pow(10, std::floor(std::log10(length / 3))));
 }
 
 void write_stretch(const Series& series, double stretch, double bound, Output& out) {
   const double back = example_distance(series);
   const double length = series.newest.real - series.origin.real;
-  const auto shown = [&](double distance) { return distance_text(std::min(distance, length), series.scale); };
+  const auto shown = [&](double distance) {
+    return distance_text(std::min(distance, length), series.scale);
+  };
   out.print("  to go back {}, you go back at most {} (stretch {:.2f}, bound {:.2f})\n",
-            series.scale == Scale::date && back == 7 * seconds_per_day ? "a week" : shown(back), shown(back * stretch), stretch, bound);
+            series.scale == Scale::date && back == 7 * seconds_per_day ? "a week" : shown(back),
+            shown(back * stretch), stretch, bound);
 }
 
 void write_series(const Plan& plan, const Series& series, Output& out) {
-  out.print("{}{}{}: {} checkpoint{} ({})\n", series.layout, series.layout.empty() ? "" : " ", text::printable(series.name),
-            series.checkpoints.size(), series.checkpoints.size() == 1 ? "" : "s", series.evidence);
+  out.print("{}{}{}: {} checkpoint{} ({})\n", series.layout, series.layout.empty() ? "" : " ",
+            text::printable(series.name), series.checkpoints.size(),
+            series.checkpoints.size() == 1 ? "" : "s", series.evidence);
   const bool colour = out.has_colour();
   const std::string_view keep = colour ? "  \033[32mkeep\033[0m    " : "  keep    ";
   const std::string_view remove = colour ? "  \033[31mremove\033[0m  " : "  remove  ";
   for (const Checkpoint& checkpoint : series.checkpoints) {
     prefetch_names(plan.names, series, checkpoint);
     constexpr std::string_view padding = "              ";
-    const bool is_stuck = !plan.obstacles.empty() && plan.obstacles.contains(series.entries[checkpoint.first]);
+    const bool is_stuck =
+        !plan.obstacles.empty() && plan.obstacles.contains(series.entries[checkpoint.first]);
     const std::string_view why = is_stuck ? "not_removable" : checkpoint.why();
     out << (checkpoint.stays() || is_stuck ? keep : remove) << why << padding.substr(why.size());
     if (plan.has_sizes) out.print("{:>10}  ", text::bytes_text(checkpoint.bytes));
@@ -92,13 +107,15 @@ void write_series(const Plan& plan, const Series& series, Output& out) {
     out << "\n";
   }
   if (series.newest <= series.origin) return;
-  out.print("  {} |{}| {}\n", position_text(series.origin, series.scale), timeline(series), position_text(series.newest, series.scale));
+  out.print("  {} |{}| {}\n", position_text(series.origin, series.scale), timeline(series),
+            position_text(series.newest, series.scale));
   if (series.bound) {
     write_bound(series, *series.bound, out);
   } else if (!series.stretch) {
     out.print("  largest gap {}, with no bound\n", distance_text(series.largest_gap, series.scale));
   }
-  if (series.stretch && series.stretch_bound) write_stretch(series, *series.stretch, *series.stretch_bound, out);
+  if (series.stretch && series.stretch_bound)
+    write_stretch(series, *series.stretch, *series.stretch_bound, out);
 }
 
 }  // namespace
@@ -113,9 +130,12 @@ void write_plan(const Plan& plan, Output& out) {
 }
 
 std::string summary_of(const Plan& plan, const Result& result) {
-  if (result.removed == 0) return fmt::format("Nothing {}; {} kept.", result.stuck.empty() ? "to remove" : "removed", result.kept);
+  if (result.removed == 0)
+    return fmt::format("Nothing {}; {} kept.", result.stuck.empty() ? "to remove" : "removed",
+                       result.kept);
   if (!plan.has_sizes) return fmt::format("{} to remove, {} to keep.", result.removed, result.kept);
-  return fmt::format(fmt::runtime(result.applied ? "Removed {}, kept {}, freed {}." : "Would remove {}, keep {} and free {}."),
+  return fmt::format(fmt::runtime(result.applied ? "Removed {}, kept {}, freed {}."
+                                                 : "Would remove {}, keep {} and free {}."),
                      result.removed, result.kept, text::bytes_text(result.bytes_freed));
 }
 
@@ -127,14 +147,17 @@ std::vector<std::string> warnings_of(const Plan& plan, bool applying) {
 }
 
 void write_warnings(const Plan& plan, bool applying, std::string_view where, Output& out) {
-  for (const std::string& warning : warnings_of(plan, applying)) out << "evenkeep: warning: " << where << warning << "\n";
+  for (const std::string& warning : warnings_of(plan, applying))
+    out << "evenkeep: warning: " << where << warning << "\n";
   for (const auto& [entry, cause] : plan.unplaced) {
-    out << "evenkeep: warning: left " << text::quoted(plan.names[entry]) << " alone: " << cause << "\n";
+    out << "evenkeep: warning: left " << text::quoted(plan.names[entry]) << " alone: " << cause
+        << "\n";
   }
 }
 
 void write_errors(const Result& result, std::string_view where, Output& out) {
-  for (const std::string& error : result.errors) out << "evenkeep: " << where << text::printable(error) << "\n";
+  for (const std::string& error : result.errors)
+    out << "evenkeep: " << where << text::printable(error) << "\n";
 }
 
 }  // namespace evenkeep::report

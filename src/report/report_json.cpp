@@ -48,18 +48,22 @@ std::string number_or_null(std::optional<double> number) {
 
 void write_series_json(const Plan& plan, const Series& series, const Result& result, Output& out) {
   constexpr std::array scales{"step", "time", "date"};
-  out.print(R"({{"name": {}, "layout": {}, "basis": "{}", "evidence": {}, "scale": "{}", )", json_string(series.name),
-            series.layout.empty() ? "null" : json_string(series.layout), to_string(series.basis),
-            json_string(series.evidence), scales[static_cast<std::size_t>(series.scale)]);
-  out.print(R"("origin": {}, "newest": {}, "largest_gap": {}, "bound": {}, "stretch": {}, "stretch_bound": {}, "checkpoints": )",
-            position_json(series.origin, series.scale), position_json(series.newest, series.scale), series.largest_gap,
-            number_or_null(series.bound), number_or_null(series.stretch), number_or_null(series.stretch_bound));
+  out.print(R"({{"name": {}, "layout": {}, "basis": "{}", "evidence": {}, "scale": "{}", )",
+            json_string(series.name), series.layout.empty() ? "null" : json_string(series.layout),
+            to_string(series.basis), json_string(series.evidence),
+            scales[static_cast<std::size_t>(series.scale)]);
+  out.print(
+      R"("origin": {}, "newest": {}, "largest_gap": {}, "bound": {}, "stretch": {}, "stretch_bound": {}, "checkpoints": )",
+      position_json(series.origin, series.scale), position_json(series.newest, series.scale),
+      series.largest_gap, number_or_null(series.bound), number_or_null(series.stretch),
+      number_or_null(series.stretch_bound));
   write_list(out, series.checkpoints, ",", [&](const Checkpoint& checkpoint) {
     prefetch_names(plan.names, series, checkpoint);
     const bool stuck = std::ranges::binary_search(result.stuck, series.entries[checkpoint.first]);
     out << "\n    {\"position\": " << position_json(checkpoint.position, series.scale) << ", ";
     write_names(out, plan.names, series.entries_of(checkpoint));
-    out.print(R"(, "action": "{}", "reason": "{}")", checkpoint.stays() || stuck ? "keep" : "remove",
+    out.print(R"(, "action": "{}", "reason": "{}")",
+              checkpoint.stays() || stuck ? "keep" : "remove",
               stuck ? "not_removable" : checkpoint.why());
     if (plan.has_sizes) out.print(", \"bytes\": {}", checkpoint.bytes);
     out << "}";
@@ -70,9 +74,13 @@ void write_series_json(const Plan& plan, const Series& series, const Result& res
 }  // namespace
 
 void write_json(const Plan& plan, const Result& result, Output& out) {
-  out.print("{{\n  \"applied\": {},\n  \"kept\": {},\n  \"removed\": {},\n  \"bytes_freed\": {},\n  \"series\": ",
-            result.applied, result.kept, result.removed, plan.has_sizes ? std::to_string(result.bytes_freed) : "null");
-  write_list(out, plan.series, ",\n  ", [&](const Series& each) { write_series_json(plan, each, result, out); });
+  out.print(
+      "{{\n  \"applied\": {},\n  \"kept\": {},\n  \"removed\": {},\n  \"bytes_freed\": {},\n  "
+      "\"series\": ",
+      result.applied, result.kept, result.removed,
+      plan.has_sizes ? std::to_string(result.bytes_freed) : "null");
+  write_list(out, plan.series, ",\n  ",
+             [&](const Series& each) { write_series_json(plan, each, result, out); });
   out << ",\n  \"unplaced\": ";
   write_list(out, plan.unplaced, ",\n    ", [&](const Unplaced& each) {
     out << "{";

@@ -26,21 +26,30 @@ void add_name(text::Json& record, const std::string& key, const std::string& nam
 
 void write_rollback(const prune::Rollback& rollback, bool applied, Output& out) {
   for (const prune::Change& change : rollback.changes) {
-    const bool is_filled = change.kind == prune::Change::Kind::write || change.kind == prune::Change::Kind::copy;
-    out.print("  {:<6}{} {} {}\n", name_of(change.kind), text::printable(change.path), is_filled ? "<-" : "->",
-              text::printable(text::trimmed(change.target)));
+    const bool is_filled =
+        change.kind == prune::Change::Kind::write || change.kind == prune::Change::Kind::copy;
+    out.print("  {:<6}{} {} {}\n", name_of(change.kind), text::printable(change.path),
+              is_filled ? "<-" : "->", text::printable(text::trimmed(change.target)));
   }
   const std::string survivor = text::quoted(rollback.survivor.front());
   if (rollback.changes.empty()) return out.print("Nothing to do; {} is the latest.\n", survivor);
-  out.print(fmt::runtime(applied ? "Set {} aside; {} is the latest now.\n" : "Would set {} aside, and go back to {}. Add --apply to do it.\n"),
-            rollback.abandoned, survivor);
+  out.print(
+      fmt::runtime(applied ? "Set {} aside; {} is the latest now.\n"
+                           : "Would set {} aside, and go back to {}. Add --apply to do it.\n"),
+      rollback.abandoned, survivor);
 }
 
-std::string rollback_json(const prune::Rollback& rollback, const prune::Store& store, bool applied) {
-  text::Json json{{"applied", applied}, {"path", nullptr}, {"position", nullptr}, {"names", rollback.survivor}, {"abandoned", rollback.abandoned}};
+std::string rollback_json(const prune::Rollback& rollback, const prune::Store& store,
+                          bool applied) {
+  text::Json json{{"applied", applied},
+                  {"path", nullptr},
+                  {"position", nullptr},
+                  {"names", rollback.survivor},
+                  {"abandoned", rollback.abandoned}};
   if (!rollback.survivor.empty()) {
     add_name(json, "path", store.locate(rollback.survivor.front()));
-    json["position"] = rollback.scale == prune::Scale::steps ? text::Json(rollback.position.whole) : text::Json(rollback.position.real);
+    json["position"] = rollback.scale == prune::Scale::steps ? text::Json(rollback.position.whole)
+                                                             : text::Json(rollback.position.real);
   }
   text::Json changes = text::Json::array();
   for (const prune::Change& change : rollback.changes) {

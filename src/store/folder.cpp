@@ -50,7 +50,8 @@ void merge_parts(std::vector<Part>& parts) {
   parts.resize(distinct);
 }
 
-Folder::Folder(Store& store, Names& names, const std::vector<std::string>& others) : store_(&store), names_(&names) {
+Folder::Folder(Store& store, Names& names, const std::vector<std::string>& others)
+    : store_(&store), names_(&names) {
   std::vector<Child> all = entries_in(store);
   has_unfinished_work_ = std::ranges::any_of(all, is_unfinished_work);
   std::unordered_set<std::string> left_out(others.begin(), others.end());
@@ -72,7 +73,8 @@ std::optional<Entry> Folder::find(std::string_view name) const {
   const auto before = [&](const Status& each) {
     return (*names_)[static_cast<Entry>(&each - statuses_.data())] < name;
   };
-  const auto entry = static_cast<Entry>(std::ranges::partition_point(statuses_, before) - statuses_.begin());
+  const auto entry =
+      static_cast<Entry>(std::ranges::partition_point(statuses_, before) - statuses_.begin());
   if (entry < statuses_.size() && (*names_)[entry] == name) return entry;
   return std::nullopt;
 }

@@ -57,7 +57,8 @@ struct Holder {
 
 class HeldLock {
  public:
-  HeldLock(Descriptor folder, Descriptor file) : folder_(std::move(folder)), file_(std::move(file)) {
+  HeldLock(Descriptor folder, Descriptor file)
+      : folder_(std::move(folder)), file_(std::move(file)) {
     // On a full disk there is no room for the name, and the kernel's lock has to do.
     if (::ftruncate(file_.get(), 0) == 0 && ::lseek(file_.get(), 0, SEEK_SET) == 0) {
       posix::write_all(file_.get(), fmt::format("{} {}\n", ::getpid(), host_name()));

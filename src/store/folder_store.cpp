@@ -28,7 +28,8 @@ class FolderStore final : public Store {
     std::optional<Link> found = parent_->follow(full(path));
     if (!found || folder_.empty()) return found;
     const std::string start = folder_ + '/';
-    std::erase_if(found->reaches, [&](const std::string& each) { return !each.starts_with(start); });
+    std::erase_if(found->reaches,
+                  [&](const std::string& each) { return !each.starts_with(start); });
     for (std::string& each : found->reaches) each.erase(0, start.size());
     return found;
   }

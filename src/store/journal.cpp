@@ -21,9 +21,10 @@ void write_fields(Store& store, const std::string& path, const Fields& fields) {
 }
 
 Error damaged(const Store& store, const std::string& path) {
-  return error(Error::Kind::unreadable, store.locate(path),
-               "the journal {} is damaged; see that the checkpoints beside it are whole, and delete it",
-               text::quoted(store.locate(path)));
+  return error(
+      Error::Kind::unreadable, store.locate(path),
+      "the journal {} is damaged; see that the checkpoints beside it are whole, and delete it",
+      text::quoted(store.locate(path)));
 }
 
 /// The records, each of `width` fields: a path, a time, and any others.
@@ -35,11 +36,14 @@ std::vector<Fields> read_records(Store& store, const std::string& path, std::siz
     fields.push_back(text->substr(at, end - at));
     at = end + 1;
   }
-  const bool is_whole = fields.size() >= 2 && fields.front() == journal_head && fields.back() == journal_foot;
+  const bool is_whole =
+      fields.size() >= 2 && fields.front() == journal_head && fields.back() == journal_foot;
   if (!is_whole || (fields.size() - 2) % width != 0) throw damaged(store, path);
   std::vector<Fields> records;
-  for (auto at = fields.begin() + 1; at + 1 != fields.end(); at += static_cast<std::ptrdiff_t>(width)) {
-    if (!text::is_inside_root(at[0]) || !text::parse_number<double>(at[1])) throw damaged(store, path);
+  for (auto at = fields.begin() + 1; at + 1 != fields.end();
+       at += static_cast<std::ptrdiff_t>(width)) {
+    if (!text::is_inside_root(at[0]) || !text::parse_number<double>(at[1]))
+      throw damaged(store, path);
     records.emplace_back(at, at + static_cast<std::ptrdiff_t>(width));
   }
   return records;

@@ -21,7 +21,8 @@ class Feed : public std::streambuf {
  protected:
   int_type underflow() override {
     if (pending_ > max_line_bytes) {
-      throw invalid(source_->name(), "{} has a value longer than the limit of 1 MiB", source_->name());
+      throw invalid(source_->name(), "{} has a value longer than the limit of 1 MiB",
+                    source_->name());
     }
     const std::string_view text = source_->peek();
     source_->consume(text.size());
@@ -86,9 +87,10 @@ class Events {
                    const nlohmann::json::exception& error) {
     const std::string_view what = error.what();
     const std::string_view cause = what.substr(what.find(": ") + 2, 160);
-    throw invalid(source_->name(), "{} is not whole JSON at byte {} ({}); check that the command that "
-                    "wrote it succeeded, and that it is UTF-8",
-                    source_->name(), at, cause);
+    throw invalid(source_->name(),
+                  "{} is not whole JSON at byte {} ({}); check that the command that "
+                  "wrote it succeeded, and that it is UTF-8",
+                  source_->name(), at, cause);
   }
 
  private:
@@ -102,8 +104,8 @@ class Events {
   }
   bool open(const char* key) {
     if (path_.size() == max_nesting) {
-      throw invalid(source_->name(), "{} is nested deeper than the limit of {} levels", source_->name(),
-                                max_nesting);
+      throw invalid(source_->name(), "{} is nested deeper than the limit of {} levels",
+                    source_->name(), max_nesting);
     }
     path_.emplace_back(key);
     return progress();

@@ -34,9 +34,11 @@ class Rights {
 
   [[nodiscard]] Status status_of(const Inode& child) const {
     Status status = child.status;
-    if (!may_change_ || (own_files_only_ && child.owner != ::geteuid())) status.is_removable = false;
+    if (!may_change_ || (own_files_only_ && child.owner != ::geteuid()))
+      status.is_removable = false;
     // A checkpoint may be a Btrfs subvolume, which has a device of its own but is no mount.
-    const bool ask_device = status.type == Status::Type::folder && !(is_root_ && child.knows_mounts);
+    const bool ask_device =
+        status.type == Status::Type::folder && !(is_root_ && child.knows_mounts);
     if (ask_device && child.device != inode_.device) status.is_mount = true;
     return status;
   }
@@ -176,7 +178,8 @@ class LocalStore final : public Store {
   [[nodiscard]] Descriptor open_folder(std::string_view path) const {
     Descriptor folder(::openat(root_.get(), ".", folder_flags));
     text::for_each_piece(path, "/", [&](std::string_view part) {
-      if (folder) folder = Descriptor(::openat(folder.get(), std::string(part).c_str(), folder_flags));
+      if (folder)
+        folder = Descriptor(::openat(folder.get(), std::string(part).c_str(), folder_flags));
     });
     return folder;
   }

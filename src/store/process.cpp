@@ -73,7 +73,8 @@ Finished run_process(std::vector<std::string> arguments, std::vector<std::string
     throw std::system_error(cause, std::generic_category(), "cannot start " + arguments.front());
   }
   int status = 0;
-  while (::waitpid(child, &status, 0) < 0) require_call(errno == EINTR, "cannot wait for a program");
+  while (::waitpid(child, &status, 0) < 0)
+    require_call(errno == EINTR, "cannot wait for a program");
   return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
           streams[STDOUT_FILENO].contents(), streams[STDERR_FILENO].contents()};
 }

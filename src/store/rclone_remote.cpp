@@ -14,10 +14,11 @@ namespace {
 /// rclone takes every flag from a variable too. These would hide a part of a listing, make a
 /// deletion do nothing or something else, or put more than the answer into the output.
 bool changes_the_job(const std::string& name) {
-  for (const char* start : {"FILTER", "EXCLUDE", "INCLUDE", "FILES_", "DIRS_ONLY", "MIN_", "MAX_AGE",
-                            "MAX_SIZE", "MAX_DEPTH", "DRY_RUN", "INTERACTIVE", "DELETE_", "IGNORE_",
-                            "PROGRESS", "VERBOSE", "QUIET", "LOG_", "SYSLOG", "USE_JSON_LOG", "DUMP",
-                            "NO_TRAVERSE", "COPY_LINKS", "BACKUP_DIR", "S3_VERSION"}) {
+  for (const char* start :
+       {"FILTER",       "EXCLUDE",  "INCLUDE",     "FILES_",     "DIRS_ONLY",   "MIN_",
+        "MAX_AGE",      "MAX_SIZE", "MAX_DEPTH",   "DRY_RUN",    "INTERACTIVE", "DELETE_",
+        "IGNORE_",      "PROGRESS", "VERBOSE",     "QUIET",      "LOG_",        "SYSLOG",
+        "USE_JSON_LOG", "DUMP",     "NO_TRAVERSE", "COPY_LINKS", "BACKUP_DIR",  "S3_VERSION"}) {
     if (name.starts_with(std::string("RCLONE_") + start)) return true;
   }
   return false;

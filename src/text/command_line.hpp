@@ -68,7 +68,8 @@ int guarded(const char* program, Body body) noexcept {
     return status;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s: %s\n", program, printable_lines(error.what()).c_str());
-    if (const auto* own = dynamic_cast<const prune::Error*>(&error)) return own->is_refusal() ? 2 : 1;
+    if (const auto* own = dynamic_cast<const prune::Error*>(&error))
+      return own->is_refusal() ? 2 : 1;
     return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
   }
 }

@@ -28,9 +28,8 @@ inline std::string joined(std::string_view folder, std::string_view name) {
 /// Whether a path that was read from a file stays inside the root.
 inline bool is_inside_root(std::string_view path) {
   bool inside = !path.empty() && !path.starts_with('/');
-  for_each_piece(path, "/", [&](std::string_view part) {
-    inside = inside && part != "." && part != "..";
-  });
+  for_each_piece(path, "/",
+                 [&](std::string_view part) { inside = inside && part != "." && part != ".."; });
   return inside;
 }
 

@@ -26,7 +26,8 @@ std::optional<std::uint64_t> parse_size(std::string_view text) {
   if (!unit.empty() && unit != "b") {
     const std::size_t power = std::string_view("kmgtp").find(unit.front());
     const std::string_view rest = unit.substr(1);
-    if (power == std::string_view::npos || !(rest.empty() || is_one_of(rest, "b i ib"))) return std::nullopt;
+    if (power == std::string_view::npos || !(rest.empty() || is_one_of(rest, "b i ib")))
+      return std::nullopt;
     bytes *= std::pow(rest == "b" ? 1000 : 1024, static_cast<double>(power + 1));
   }
   if (bytes < 1 || bytes >= 0x1p63) return std::nullopt;

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from urllib.parse import unquote
 
 from moto.core import DEFAULT_ACCOUNT_ID
-from moto.server import DomainDispatcherApplication, create_backend_app
 from moto.s3.models import s3_backends
+from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import WSGIRequestHandler, make_server
 
 SECRET = "made-up-secret-0123456789"

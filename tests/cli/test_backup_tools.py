@@ -126,7 +126,9 @@ def test_compare_simulates_restics_calendar(tmp_path):
         if day in NEW_YEAR:
             [group] = json.loads(shell(f"restic forget --json {RULES}"))
             # Before 0.17, restic did not keep the oldest as well.
-            assert {0, *(day_of(each["time"]) for each in group["keep"])} == simulated("restic", day + 1)
+            assert {0, *(day_of(each["time"]) for each in group["keep"])} == simulated(
+                "restic", day + 1
+            )
 
 
 def test_compare_simulates_borgs_calendar(tmp_path):

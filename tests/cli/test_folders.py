@@ -1,4 +1,4 @@
-"""Runs the folders of tests/folders/ and the examples of data/layouts/. Their READMEs explain them."""
+"""Runs the folders of tests/folders/ and the examples of data/layouts/. See their READMEs."""
 
 import json
 import re

@@ -25,11 +25,16 @@ def borg(*names):
 
 def test_restics_groups_are_the_series():
     groups = [
-        {"group_key": {"hostname": "", "tags": [tag]}, "snapshots": [restic(n, tags=[tag]) for n in of]}
+        {
+            "group_key": {"hostname": "", "tags": [tag]},
+            "snapshots": [restic(n, tags=[tag]) for n in of],
+        }
         for tag, of in (("wiki", [0]), ("shop", [1, 2, 3]))
     ]
     assert select(json.dumps(groups), 1) == [hex_id(1), hex_id(2)]
-    pods = [{"snapshots": [restic(n, f"pod-{n}") for n in range(3)], "group_key": {"paths": ["/a"]}}]
+    pods = [
+        {"snapshots": [restic(n, f"pod-{n}") for n in range(3)], "group_key": {"paths": ["/a"]}}
+    ]
     assert select(json.dumps(pods), 1) == [hex_id(0), hex_id(1)]
 
 
@@ -53,7 +58,9 @@ def test_match_settles_borg_names():
 
 def test_borg_2_without_hosts_gets_a_warning():
     archives = [{"name": "home", "id": hex_id(0), "time": "2026-03-01T02:00:00+00:00"}]
-    assert "hostname" in evenkeep("select", "--keep", 1, stdin=json.dumps({"archives": archives})).err
+    assert (
+        "hostname" in evenkeep("select", "--keep", 1, stdin=json.dumps({"archives": archives})).err
+    )
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,14 @@ def test_a_window_is_spread_evenly_and_takes_no_pin():
 
 
 @pytest.mark.parametrize(
-    "options", [["--max-age", "90"], ["--max-age", "3m"], ["--max-age", "0d"], ["--max-size", "1,5G"], ["--taper", "0"]]
+    "options",
+    [
+        ["--max-age", "90"],
+        ["--max-age", "3m"],
+        ["--max-age", "0d"],
+        ["--max-size", "1,5G"],
+        ["--taper", "0"],
+    ],
 )
 def test_a_wrong_limit_deletes_nothing(tmp_path, options):
     make(tmp_path, *DUMPS[:5])

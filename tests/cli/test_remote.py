@@ -109,7 +109,8 @@ def test_what_gs_passes_to_rclone(tmp_path):
     objects = [{"Path": f"step-{step}.pt", "Size": 9} for step in (1, 2)]
     script = f"""#!/bin/sh
         echo "$RCLONE_GCS_ENV_AUTH $*" >> {tmp_path}/calls
-        case "$*" in *lsjson*) echo '{json.dumps(objects)}';; *delete*) cat >> {tmp_path}/gone;; esac"""
+        case "$*" in *lsjson*) echo '{json.dumps(objects)}';;
+        *delete*) cat >> {tmp_path}/gone;; esac"""
     make(tmp_path, "rclone", content=script)
     (tmp_path / "rclone").chmod(0o755)
     prune("gs://bucket/run", 1, env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})

@@ -54,7 +54,9 @@ def test_a_broken_one_is_passed_over(run):
     assert roll_back(run, 30).out == f"{run}/global_step20\n"
 
 
-@pytest.mark.parametrize(("to", "cause"), [(5, "that early"), ("soon", "--to 'soon'"), (-1, "--to")])
+@pytest.mark.parametrize(
+    ("to", "cause"), [(5, "that early"), ("soon", "--to 'soon'"), (-1, "--to")]
+)
 def test_with_nowhere_to_go_nothing_moves(run, to, cause):
     before = tree(run)
     assert cause in roll_back(run, to, code=2).err and tree(run) == before

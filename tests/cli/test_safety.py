@@ -9,7 +9,6 @@ import pytest
 from support import BIN, MTIME, UNPRIVILEGED, evenkeep, killer, listing, make, prune, reasons, tree
 
 
-
 def test_the_number_decides_and_not_the_spelling(tmp_path):
     make(tmp_path, "checkpoint-9000/", "checkpoint-9900/", "checkpoint-10000/")
     prune(tmp_path, 1)

@@ -26,6 +26,7 @@ void fuzz(std::string_view input) {
   for (std::size_t at = 0; at < input.size(); ++at) {
     if (!evenkeep::text::is_digit(input[at])) continue;
     check_date(evident_date_at(input, at, 0), at, input);
-    for (const Reading reading : all_readings) check_date(date_at(input, at, reading, Years::any), at, input);
+    for (const Reading reading : all_readings)
+      check_date(date_at(input, at, reading, Years::any), at, input);
   }
 }

@@ -23,9 +23,13 @@ struct Shape {
 const std::vector<Shape> shapes{
     {{"melt.{}.restart"}, "last_restart.txt", "melt.{}.restart"},
     {{"step-{}/.metadata", "step-{}/__0_0.distcp", "step-{}/deep/er/state"}},
-    {{"ckpt-{}.index", "ckpt-{}.data-00000-of-00002", "ckpt-{}.data-00001-of-00002"}, "checkpoint", "model_checkpoint_path: \"ckpt-{}\"\n"},
+    {{"ckpt-{}.index", "ckpt-{}.data-00000-of-00002", "ckpt-{}.data-00001-of-00002"},
+     "checkpoint",
+     "model_checkpoint_path: \"ckpt-{}\"\n"},
     {{"processor0/{}/U", "processor0/{}/p", "processor1/{}/U", "processor1/{}/p"}},
-    {{"iter_{}/mp_rank_00/model.pt", "iter_{}/mp_rank_01/model.pt"}, "latest_checkpointed_iteration.txt", "{}"},
+    {{"iter_{}/mp_rank_00/model.pt", "iter_{}/mp_rank_01/model.pt"},
+     "latest_checkpointed_iteration.txt",
+     "{}"},
 };
 
 std::string at(const std::string& form, int step) { return fmt::format(fmt::runtime(form), step); }
@@ -37,8 +41,10 @@ struct Scenario {
   std::vector<int> steps{};
   Options options{};
 
-  Scenario(Shape given, bool local, std::mt19937& random) : shape(std::move(given)), is_local(local) {
-    for (int step = 100; steps.size() < 6; step += 100 * static_cast<int>(1 + random() % 3)) steps.push_back(step);
+  Scenario(Shape given, bool local, std::mt19937& random)
+      : shape(std::move(given)), is_local(local) {
+    for (int step = 100; steps.size() < 6; step += 100 * static_cast<int>(1 + random() % 3))
+      steps.push_back(step);
     options.keep = 1 + random() % 3;
   }
 
@@ -53,7 +59,8 @@ struct Scenario {
   }
 
   [[nodiscard]] std::size_t files_left(const MemoryStore& store, int step) const {
-    return std::ranges::count_if(shape.files, [&](const std::string& file) { return store.nodes.contains(at(file, step)); });
+    return std::ranges::count_if(
+        shape.files, [&](const std::string& file) { return store.nodes.contains(at(file, step)); });
   }
 };
 
@@ -65,10 +72,13 @@ void for_each_fault(Check check) {
   for (const Shape& shape : shapes) {
     for (const bool is_local : {true, false}) {
       const Scenario scenario(shape, is_local, random);
-      for (const auto& [kind, lasts] : {std::pair(Error::Kind::failed, false), {Error::Kind::failed, true},
-                                       {Error::Kind::no_space, false}, {Error::Kind::unsupported, false}}) {
+      for (const auto& [kind, lasts] : {std::pair(Error::Kind::failed, false),
+                                        {Error::Kind::failed, true},
+                                        {Error::Kind::no_space, false},
+                                        {Error::Kind::unsupported, false}}) {
         for (std::size_t call = 0; !::testing::Test::HasFailure(); ++call) {
-          SCOPED_TRACE(fmt::format("{}, local {}, kind {}, lasts {}, call {}", shape.files[0], is_local, static_cast<int>(kind), lasts, call));
+          SCOPED_TRACE(fmt::format("{}, local {}, kind {}, lasts {}, call {}", shape.files[0],
+                                   is_local, static_cast<int>(kind), lasts, call));
           if (!check(scenario, MemoryStore::Fault{call, kind, lasts})) break;
         }
       }
@@ -78,13 +88,16 @@ void for_each_fault(Check check) {
 
 std::uint64_t bytes_in(const MemoryStore& store) {
   std::uint64_t bytes = 0;
-  for (const auto& [path, node] : store.nodes) bytes += path.starts_with(".evenkeep-removing") ? 0 : node.status.bytes;
+  for (const auto& [path, node] : store.nodes)
+    bytes += path.starts_with(".evenkeep-removing") ? 0 : node.status.bytes;
   return bytes;
 }
 
-void expect_true_report(const Scenario& scenario, const MemoryStore& store, const Result& result, std::uint64_t freed, bool is_done) {
+void expect_true_report(const Scenario& scenario, const MemoryStore& store, const Result& result,
+                        std::uint64_t freed, bool is_done) {
   const auto with = [&](std::size_t files) {
-    return static_cast<std::size_t>(std::ranges::count_if(scenario.steps, [&](int step) { return scenario.files_left(store, step) == files; }));
+    return static_cast<std::size_t>(std::ranges::count_if(
+        scenario.steps, [&](int step) { return scenario.files_left(store, step) == files; }));
   };
   EXPECT_EQ(result.kept + result.removed, scenario.steps.size());
   EXPECT_LE(result.removed, with(0));
@@ -109,7 +122,8 @@ TEST(Failures, LoseNothingThatShouldStayAndAreReportedTruly) {
     store.fault = fault;
     try {
       const Result result = prune_now(store, scenario.options);
-      expect_true_report(scenario, store, result, bytes - bytes_in(store), store.files() == clean.files());
+      expect_true_report(scenario, store, result, bytes - bytes_in(store),
+                         store.files() == clean.files());
     } catch (const Error&) {
       EXPECT_EQ(store.files(), before);
     }
@@ -157,10 +171,12 @@ TEST(Failures, OfARollbackAreFinishedByTheNext) {
     EXPECT_EQ(store.files(), clean.files());
     for (const int step : scenario.steps) {
       const std::string place = step > scenario.steps[2] ? "abandoned/" : "";
-      for (const std::string& file : scenario.shape.files) EXPECT_EQ(store.nodes[place + at(file, step)].text, at(file, step));
+      for (const std::string& file : scenario.shape.files)
+        EXPECT_EQ(store.nodes[place + at(file, step)].text, at(file, step));
     }
     if (!scenario.shape.tracker.empty()) {
-      EXPECT_EQ(store.nodes[scenario.shape.tracker].text, at(scenario.shape.tracked, scenario.steps[2]));
+      EXPECT_EQ(store.nodes[scenario.shape.tracker].text,
+                at(scenario.shape.tracked, scenario.steps[2]));
     }
     return has_failed;
   });

@@ -14,9 +14,26 @@
 namespace evenkeep::testing {
 namespace {
 
-constexpr std::array date_spellings{
-    "%Y-%m-%d", "%Y%m%d", "%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y", "%d-%m-%Y", "%m-%d-%Y", "%d.%m.%y", "%Y_%m_%d-%H_%M_%S",
-    "%Y%m%d%H", "%Y%m%d-%H%M%S", "%d%b%Y", "%b-%d-%Y", "%a-%Y-%m-%d", "%Y-%m-%d_%A", "%Y-%m-%d_%I-%M%p", "%Y-%m-%dT%H:%M:%SZ", "%s"};
+constexpr std::array date_spellings{"%Y-%m-%d",
+                                    "%Y%m%d",
+                                    "%d%m%Y",
+                                    "%m%d%Y",
+                                    "%y%m%d",
+                                    "%d%m%y",
+                                    "%m%d%y",
+                                    "%d-%m-%Y",
+                                    "%m-%d-%Y",
+                                    "%d.%m.%y",
+                                    "%Y_%m_%d-%H_%M_%S",
+                                    "%Y%m%d%H",
+                                    "%Y%m%d-%H%M%S",
+                                    "%d%b%Y",
+                                    "%b-%d-%Y",
+                                    "%a-%Y-%m-%d",
+                                    "%Y-%m-%d_%A",
+                                    "%Y-%m-%d_%I-%M%p",
+                                    "%Y-%m-%dT%H:%M:%SZ",
+                                    "%s"};
 constexpr std::array step_spellings{"step-{}", "model_{:07}", "melt.{}", "iter{}", "ckpt_{}"};
 
 struct Save {
@@ -29,9 +46,14 @@ class History {
  public:
   explicit History(unsigned seed) : random_(seed) {
     is_dated_ = pick(2) == 0;
-    spelling_ = is_dated_ ? date_spellings[pick(date_spellings.size())] : step_spellings[pick(step_spellings.size())];
+    spelling_ = is_dated_ ? date_spellings[pick(date_spellings.size())]
+                          : step_spellings[pick(step_spellings.size())];
     const std::vector<std::vector<std::string>> forms{
-        {".bin"}, {"/model.pt", "/optimizer.pt"}, {"-rank0.pt", "-rank1.pt", "-rank2.pt"}, {".tar", ".tar.sha256"}, {"/shards/__0_0.distcp", "/shards/__1_0.distcp", "/shards/.metadata"}};
+        {".bin"},
+        {"/model.pt", "/optimizer.pt"},
+        {"-rank0.pt", "-rank1.pt", "-rank2.pt"},
+        {".tar", ".tar.sha256"},
+        {"/shards/__0_0.distcp", "/shards/__1_0.distcp", "/shards/.metadata"}};
     endings_ = forms[pick(forms.size())];
     has_side_series_ = pick(3) == 0;
     keeps_times_ = pick(2) == 0;
@@ -45,19 +67,24 @@ class History {
   void save() {
     day_ += 1 + static_cast<int>(pick(8) == 0 ? pick(3) : 0);
     const std::time_t time = std::time_t{day_} * 86'400;
-    Save& save = saves.emplace_back(Save{is_dated_ ? static_cast<double>(time) : static_cast<double>(saves.size() + 1) * 250});
+    Save& save = saves.emplace_back(
+        Save{is_dated_ ? static_cast<double>(time) : static_cast<double>(saves.size() + 1) * 250});
     if (keeps_times_) store.clock = static_cast<double>(time) + 7300;
     // After two good ones, one save in eight fails, though not more than three in a row.
-    save.is_whole = saves.size() < 3 || failures_in_a_row_ == 3 || pick(failures_in_a_row_ > 0 ? 2 : 8) != 0;
+    save.is_whole =
+        saves.size() < 3 || failures_in_a_row_ == 3 || pick(failures_in_a_row_ > 0 ? 2 : 8) != 0;
     failures_in_a_row_ = save.is_whole ? 0 : failures_in_a_row_ + 1;
     const std::string name = name_at(time, save.position);
     const bool lacks_a_file = !save.is_whole && endings_.size() > 1 && pick(2) == 0;
     for (std::size_t i = 0; i + (lacks_a_file ? 1 : 0) < endings_.size(); ++i) {
       std::uint64_t size = 1'000'000 + (is_compressed_ ? 5000 * saves.size() + pick(20'000) : 0);
-      if (!save.is_whole && !lacks_a_file && i == 0) size = pick(2) == 0 ? pick(100) : size / (3 + pick(5));
-      store.put(save.files.emplace_back(name + endings_[i]), endings_[i].ends_with("sha256") ? 64 : size);
+      if (!save.is_whole && !lacks_a_file && i == 0)
+        size = pick(2) == 0 ? pick(100) : size / (3 + pick(5));
+      store.put(save.files.emplace_back(name + endings_[i]),
+                endings_[i].ends_with("sha256") ? 64 : size);
     }
-    if (has_side_series_) store.put(others.emplace_back(fmt::format("sample_{}.png", saves.size() * 10)), 5000);
+    if (has_side_series_)
+      store.put(others.emplace_back(fmt::format("sample_{}.png", saves.size() * 10)), 5000);
   }
 
   /// Prunes as a user would, who follows the first advice. False if it ends in a refusal.
@@ -70,7 +97,8 @@ class History {
       } catch (const Error& refusal) {
         EXPECT_EQ(store.files(), before);
         if (!refusal.patterns().empty()) options.naming.match = refusal.patterns().front();
-        if (std::string_view(refusal.what()).find("--date-order") != std::string_view::npos) options.naming.date_order = true_order();
+        if (std::string_view(refusal.what()).find("--date-order") != std::string_view::npos)
+          options.naming.date_order = true_order();
       }
     }
     return false;
@@ -79,11 +107,13 @@ class History {
   [[nodiscard]] std::size_t pick(std::size_t count) { return random_() % count; }
   [[nodiscard]] bool is_dated() const { return is_dated_; }
   [[nodiscard]] std::string describe() const {
-    std::string text = fmt::format("{}, keep {}, match {}:", spelling_, options.keep, options.naming.match);
+    std::string text =
+        fmt::format("{}, keep {}, match {}:", spelling_, options.keep, options.naming.match);
     for (const Save& save : saves) {
       const auto first = store.nodes.find(save.files[0]);
       if (first == store.nodes.end()) continue;
-      text += fmt::format("\n  {} of {} bytes, {} files{}", first->first, first->second.status.size, save.files.size(), save.is_whole ? "" : ", failed");
+      text += fmt::format("\n  {} of {} bytes, {} files{}", first->first, first->second.status.size,
+                          save.files.size(), save.is_whole ? "" : ", failed");
     }
     return text;
   }
@@ -159,7 +189,8 @@ TEST(Histories, LoseNothingAsTheyGrow) {
       const std::string before = history.describe();
       const bool has_pruned = history.prune();
       const std::size_t left = expect_nothing_lost(history);
-      ASSERT_FALSE(HasFailure()) << "seed " << seed << ", " << before << "\nand then " << history.describe();
+      ASSERT_FALSE(HasFailure()) << "seed " << seed << ", " << before << "\nand then "
+                                 << history.describe();
       // The audit may hold a few on top.
       if (saves == 40 && has_pruned && left <= history.options.keep + 2) ++pruned;
     }

@@ -60,14 +60,17 @@ class MemoryStore final : public Store {
   }
 
   [[nodiscard]] Abilities abilities() const override { return can; }
-  [[nodiscard]] std::string locate(const std::string& path) const override { return text::joined("memory", path); }
+  [[nodiscard]] std::string locate(const std::string& path) const override {
+    return text::joined("memory", path);
+  }
 
   std::optional<std::vector<Child>> list(const std::string& folder) override {
     look("list");
     if (!folder.empty() && !nodes.contains(folder)) return std::nullopt;
     std::vector<Child> children;
     for (const std::string& path : under(folder)) {
-      if (text::parent_of(path) == folder) children.push_back({std::string(text::last_part(path)), nodes[path].status});
+      if (text::parent_of(path) == folder)
+        children.push_back({std::string(text::last_part(path)), nodes[path].status});
     }
     return children;
   }
@@ -84,7 +87,8 @@ class MemoryStore final : public Store {
     look("follow");
     const std::string target = nodes.at(path).text;
     Link found{target, {}, !nodes.contains(target)};
-    for (std::string_view part = target; !part.empty(); part = text::parent_of(part)) found.reaches.emplace(found.reaches.begin(), part);
+    for (std::string_view part = target; !part.empty(); part = text::parent_of(part))
+      found.reaches.emplace(found.reaches.begin(), part);
     return found;
   }
   Guard lock(const std::string& /*folder*/, const OnWait& /*on_wait*/) override {
@@ -141,18 +145,22 @@ class MemoryStore final : public Store {
   [[nodiscard]] std::vector<std::string> under(const std::string& folder) const {
     const std::string start = folder.empty() ? "" : folder + '/';
     std::vector<std::string> paths;
-    for (auto at = nodes.lower_bound(start); at != nodes.end() && at->first.starts_with(start); ++at) paths.push_back(at->first);
+    for (auto at = nodes.lower_bound(start); at != nodes.end() && at->first.starts_with(start);
+         ++at)
+      paths.push_back(at->first);
     return paths;
   }
   void make_parents(std::string_view path) {
     for (path = text::parent_of(path); !path.empty(); path = text::parent_of(path)) {
-      nodes.try_emplace(std::string(path), Node{{.type = Status::Type::folder, .id = ++ids_, .modified = clock}});
+      nodes.try_emplace(std::string(path),
+                        Node{{.type = Status::Type::folder, .id = ++ids_, .modified = clock}});
     }
   }
   void step(const std::string& verb, Error::Kind kind) {
     const std::size_t call = calls++;
     if (broken.contains(verb)) throw Error(broken[verb], verb, "cannot " + verb);
-    if (call == fault.call || (fault.lasts && call > fault.call)) throw Error(kind, verb, "cannot " + verb);
+    if (call == fault.call || (fault.lasts && call > fault.call))
+      throw Error(kind, verb, "cannot " + verb);
   }
   void look(const std::string& verb) { step(verb, Error::Kind::unreadable); }
   void change(const std::string& verb) { step(verb, fault.kind); }
@@ -165,7 +173,8 @@ inline std::map<std::string, std::string> reasons_in(const Plan& plan) {
   std::map<std::string, std::string> reasons;
   for (const Series& series : plan.series) {
     for (const Checkpoint& checkpoint : series.checkpoints) {
-      for (const Entry entry : series.entries_of(checkpoint)) reasons[std::string(plan.names[entry])] = checkpoint.why();
+      for (const Entry entry : series.entries_of(checkpoint))
+        reasons[std::string(plan.names[entry])] = checkpoint.why();
     }
   }
   return reasons;

@@ -62,7 +62,8 @@ TEST(Names, DatesAreReadAsPeopleWriteThem) {
       {"a-2026-03-01T03:00+02:00 a-2026-03-01T02:00+00:00", "2026-03-01T02:00:00Z"},
   };
   for (const auto& [listing, expected] : last_dates) {
-    EXPECT_EQ(utc_text(series_in(listing).at(0).series.checkpoints.back().position.real), expected) << listing;
+    EXPECT_EQ(utc_text(series_in(listing).at(0).series.checkpoints.back().position.real), expected)
+        << listing;
   }
 }
 
@@ -73,8 +74,10 @@ TEST(Names, ADateWithTwoReadingsIsAskedFor) {
 }
 
 TEST(Names, AdviceJoinsCompanionsAndIsLeftOutWhereItWouldHarm) {
-  EXPECT_EQ(refusal_of("G_100.pth G_200.pth D_100.pth D_200.pth").patterns().at(0), "{D,G}_{step}.pth");
-  for (const char* listing : {"restart.0 restart.1 restart.2", "daily.0 daily.1", "mysql-bin.000011 mysql-bin.000012", "IMG_0100.jpg IMG_0200.jpg"}) {
+  EXPECT_EQ(refusal_of("G_100.pth G_200.pth D_100.pth D_200.pth").patterns().at(0),
+            "{D,G}_{step}.pth");
+  for (const char* listing : {"restart.0 restart.1 restart.2", "daily.0 daily.1",
+                              "mysql-bin.000011 mysql-bin.000012", "IMG_0100.jpg IMG_0200.jpg"}) {
     EXPECT_EQ(refusal_of(listing).patterns(), std::vector<std::string>()) << listing;
   }
 }
@@ -83,7 +86,8 @@ TEST(Sizes, AreReadAsDuWritesThem) {
   EXPECT_EQ(text::parse_size("500G"), std::uint64_t{500} << 30);
   EXPECT_EQ(text::parse_size("1.5 TiB"), std::uint64_t{3} << 39);
   EXPECT_EQ(text::parse_size("2kb"), 2000U);
-  for (const char* wrong : {"", "0", "-1", "G", "5X", "1,5G", "1e3", "99999999P"}) EXPECT_EQ(text::parse_size(wrong), std::nullopt) << wrong;
+  for (const char* wrong : {"", "0", "-1", "G", "5X", "1,5G", "1e3", "99999999P"})
+    EXPECT_EQ(text::parse_size(wrong), std::nullopt) << wrong;
 }
 
 }  // namespace

@@ -45,9 +45,11 @@ TEST_F(Planning, ALastingChangeIsAcceptedWithTheLastOfTheOldKindKept) {
 }
 
 TEST_F(Planning, AnOutageIsBrokenOnceTheOldKindIsBack) {
-  for (int step = 10; step <= 200; step += 10) save(step, step > 50 && step < 150 ? 30'000 : 100'000 + step);
+  for (int step = 10; step <= 200; step += 10)
+    save(step, step > 50 && step < 150 ? 30'000 : 100'000 + step);
   EXPECT_EQ(why(100), "unfinished");
-  EXPECT_EQ(std::pair(why(40), why(50)), std::pair(std::string("surplus"), std::string("last_of_kind")));
+  EXPECT_EQ(std::pair(why(40), why(50)),
+            std::pair(std::string("surplus"), std::string("last_of_kind")));
 }
 
 TEST_F(Planning, ABrokenFirstSaveIsNotTheOrigin) {
@@ -61,7 +63,8 @@ TEST_F(Planning, ATextNamesAFewButALogNamesNone) {
   store.put("best.json", R"({"loss": 30, "best_step": 20})");
   store.put("resume.sh", "train --from /runs/a/step-40.pt\n");
   store.put("history", "step-1.pt step-2.pt step-3.pt step-50.pt");
-  EXPECT_EQ(std::tuple(why(20), why(30), why(40), why(50)), std::tuple("named", "surplus", "named", "surplus"));
+  EXPECT_EQ(std::tuple(why(20), why(30), why(40), why(50)),
+            std::tuple("named", "surplus", "named", "surplus"));
 }
 
 TEST_F(Planning, ARollbackThatNobodyDeclaredStaysWithinTwiceTheBudget) {
@@ -77,7 +80,8 @@ TEST_F(Planning, ARollbackThatNobodyDeclaredStaysWithinTwiceTheBudget) {
     EXPECT_NE(planned.warnings[0].find("evenkeep rollback"), std::string::npos);
     apply(store, planned);
     ASSERT_LE(store.files().size(), 10U);
-    ASSERT_TRUE(store.nodes.contains(fmt::format("step-{}.pt", step)) && store.nodes.contains("step-500.pt"));
+    ASSERT_TRUE(store.nodes.contains(fmt::format("step-{}.pt", step)) &&
+                store.nodes.contains("step-500.pt"));
   }
 }
 

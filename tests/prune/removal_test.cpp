@@ -25,9 +25,11 @@ class Removing : public ::testing::Test {
 };
 
 TEST_F(Removing, APlanChangesNothing) {
-  for (const char* verb : {"lock", "write", "rename", "remove", "make_folder"}) store.broken[verb] = Error::Kind::failed;
+  for (const char* verb : {"lock", "write", "rename", "remove", "make_folder"})
+    store.broken[verb] = Error::Kind::failed;
   const Result expected = forecast(plan(store, one));
-  EXPECT_EQ(std::tuple(expected.applied, expected.removed, expected.bytes_freed), std::tuple(false, 2U, 4000U));
+  EXPECT_EQ(std::tuple(expected.applied, expected.removed, expected.bytes_freed),
+            std::tuple(false, 2U, 4000U));
 }
 
 TEST_F(Removing, AVictimThatHasChangedStays) {
@@ -52,7 +54,8 @@ TEST_F(Removing, AVictimThatIsGoneIsNotReportedAsFreed) {
   const Plan planned = plan(store, one);
   store.rename("step-100", "elsewhere");
   const Result result = apply(store, planned);
-  EXPECT_EQ(std::tuple(result.removed, result.bytes_freed, result.errors.size()), std::tuple(2U, 2000U, 0U));
+  EXPECT_EQ(std::tuple(result.removed, result.bytes_freed, result.errors.size()),
+            std::tuple(2U, 2000U, 0U));
 }
 
 TEST_F(Removing, AnObstacleKeepsItsWholeCheckpointWheneverItAppears) {
@@ -61,7 +64,8 @@ TEST_F(Removing, AnObstacleKeepsItsWholeCheckpointWheneverItAppears) {
   EXPECT_EQ(forecast(planned).bytes_freed, 2000U);
   store.nodes["step-200/b"].status.is_mount = true;
   const Result result = apply(store, planned);
-  EXPECT_EQ(std::tuple(result.kept, result.bytes_freed, result.errors.size()), std::tuple(3U, 0U, 2U));
+  EXPECT_EQ(std::tuple(result.kept, result.bytes_freed, result.errors.size()),
+            std::tuple(3U, 0U, 2U));
   EXPECT_EQ(store.files().size(), 6U);
 }
 
@@ -75,7 +79,8 @@ TEST_F(Removing, NothingIsDeletedAfterASyncThatFailed) {
 }
 
 TEST_F(Removing, AFullDiskStillGetsSpace) {
-  for (const char* verb : {"write", "rename", "make_folder"}) store.broken[verb] = Error::Kind::no_space;
+  for (const char* verb : {"write", "rename", "make_folder"})
+    store.broken[verb] = Error::Kind::no_space;
   EXPECT_EQ(prune_now(store, one).bytes_freed, 4000U);
   expect_left({"step-300"});
 }
@@ -96,7 +101,8 @@ TEST_F(Removing, StagedFilesGoBackButNeverOverAnother) {
 }
 
 TEST_F(Removing, AJournalSparesWhatHasBeenWrittenAgain) {
-  write_journal(store, ".evenkeep-removing-1", std::vector<Removal>{{"step-100", store.clock}, {"step-200", store.clock - 60}});
+  write_journal(store, ".evenkeep-removing-1",
+                std::vector<Removal>{{"step-100", store.clock}, {"step-200", store.clock - 60}});
   EXPECT_FALSE(reasons_in(plan(store, one)).contains("step-100"));
   prune_now(store, {.keep = 5});
   expect_left({"step-200", "step-300"});
@@ -108,7 +114,8 @@ TEST_F(Removing, AJournalThatIsDamagedOrLeadsOutsideIsRefused) {
   write_journal(store, ".evenkeep-removing-1", std::vector<Removal>{{"step-100", store.clock}});
   store.nodes[".evenkeep-removing-1"].text.pop_back();
   EXPECT_THROW(prune_now(store, one), Error);
-  write_journal(store, ".evenkeep-rollback", std::vector<Change>{{Change::Kind::move, "step-100", "../other", store.clock}});
+  write_journal(store, ".evenkeep-rollback",
+                std::vector<Change>{{Change::Kind::move, "step-100", "../other", store.clock}});
   EXPECT_THROW(Turn{store}, Error);
   EXPECT_TRUE(store.nodes.contains("step-100/a"));
 }
@@ -141,7 +148,9 @@ TEST_F(Removing, WhatARollbackSetAsideCanBeDeletedExceptWhatIsProtected) {
   const Rollback rollback = plan_rollback(store, {.to = "100"});
   apply(turn, rollback);
   delete_abandoned(turn, rollback);
-  EXPECT_EQ(store.files(), (std::set<std::string>{"abandoned/step-200.keep", "abandoned/step-200/a", "abandoned/step-200/b", "step-100/a", "step-100/b"}));
+  EXPECT_EQ(store.files(),
+            (std::set<std::string>{"abandoned/step-200.keep", "abandoned/step-200/a",
+                                   "abandoned/step-200/b", "step-100/a", "step-100/b"}));
 }
 
 }  // namespace

@@ -70,7 +70,9 @@ TEST(Planner, HoldsItAcrossRestartsAndBranches) {
 /// What is on disk, as a program that writes and then renames would have it.
 class SafeSaver {
  public:
-  SafeSaver(std::size_t k, std::uint64_t interval) : planner_(k), slots_(k) { planner_.set_least_interval(interval); }
+  SafeSaver(std::size_t k, std::uint64_t interval) : planner_(k), slots_(k) {
+    planner_.set_least_interval(interval);
+  }
 
   void step(bool fails) {
     ++position_;
@@ -88,9 +90,11 @@ class SafeSaver {
   }
   /// A run can only go back to where it has a checkpoint.
   void go_back(std::uint64_t to) {
-    position_ = planner_.restore_point(to % (position_ + 1)).value_or(Planner::Checkpoint{0, 0}).position;
+    position_ =
+        planner_.restore_point(to % (position_ + 1)).value_or(Planner::Checkpoint{0, 0}).position;
     planner_.branch(position_);
-    std::ranges::replace_if(slots_, [&](std::uint64_t held) { return held > position_; }, 0);
+    std::ranges::replace_if(
+        slots_, [&](std::uint64_t held) { return held > position_; }, 0);
     std::erase_if(offered_, [&](std::uint64_t each) { return each > position_; });
   }
   void restart() {
@@ -128,7 +132,8 @@ TEST(Planner, HoldsItAcrossFailedSavesBranchesAndRestartsTogether) {
         ASSERT_NO_FATAL_FAILURE(saver.step(random() % 3 == 0));
         if (random() % 400 == 0) saver.go_back(random());
         if (random() % 500 == 0) saver.restart();
-        ASSERT_NO_FATAL_FAILURE(saver.check()) << k << " slots, interval " << interval << ", round " << round;
+        ASSERT_NO_FATAL_FAILURE(saver.check())
+            << k << " slots, interval " << interval << ", round " << round;
       }
     }
   }

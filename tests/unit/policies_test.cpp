@@ -25,7 +25,8 @@ Positions survivors(const Positions& positions, Policy policy) {
   return kept;
 }
 
-/// Calls `check(offered, kept, policy)` after each save of many runs. `change` may alter the policy.
+/// Calls `check(offered, kept, policy)` after each save of many runs. `change` may alter the
+/// policy.
 template <class Change, class Check>
 void for_each_save(unsigned seed, Change change, Check check) {
   std::mt19937_64 random(seed);
@@ -42,7 +43,8 @@ void for_each_save(unsigned seed, Change change, Check check) {
       const Positions kept = survivors(held, policy);
       ASSERT_EQ(survivors(kept, policy), kept);
       ASSERT_EQ(kept.back(), held.back());
-      for (const std::uint64_t pin : policy.pins) ASSERT_EQ(std::ranges::count(kept, pin), std::ranges::count(held, pin));
+      for (const std::uint64_t pin : policy.pins)
+        ASSERT_EQ(std::ranges::count(kept, pin), std::ranges::count(held, pin));
       ASSERT_NO_FATAL_FAILURE(check(std::span(run).first(saves), kept, policy));
       if (random() % rarity == 0) held = kept;
     }
@@ -51,56 +53,80 @@ void for_each_save(unsigned seed, Change change, Check check) {
 
 TEST(Taper, BoundsTheStretchBesideTheAnchorsForTheLeastSizeEverUsed) {
   std::size_t least = 0;
-  const auto change = [&](Policy& policy, const Positions& /*run*/, std::size_t saves, std::mt19937_64& random) {
-    if (saves == 1) policy = {.keep = random() % 2 * (3 + random() % 5), .origin = random() % 2 == 0 ? std::optional(0U) : std::nullopt};
+  const auto change = [&](Policy& policy, const Positions& /*run*/, std::size_t saves,
+                          std::mt19937_64& random) {
+    if (saves == 1)
+      policy = {.keep = random() % 2 * (3 + random() % 5),
+                .origin = random() % 2 == 0 ? std::optional(0U) : std::nullopt};
     if (saves == 1 || random() % 40 == 0) policy.taper = 1 + random() % 14;
     least = saves == 1 ? policy.taper : std::min(least, policy.taper);
   };
-  for_each_save(1, change, [&](std::span<const std::uint64_t> offered, const Positions& kept, const Policy& policy) {
-    const std::uint64_t origin = policy.origin.value_or(offered.front());
-    const auto age = [&](std::uint64_t position) { return static_cast<double>(offered.back() - position); };
-    double wait = age(origin);
-    for (std::size_t i = 1; i < offered.size(); ++i) wait = std::min(wait, age(offered[i - 1]) - age(offered[i]));
-    const double bound = std::pow(age(origin) / wait, 1 / std::ceil(static_cast<double>(least) / 2));
-    for (const std::uint64_t wanted : offered.first(offered.size() - 1)) {
-      const auto after = std::ranges::upper_bound(kept, wanted);
-      ASSERT_LE(age(after == kept.begin() ? origin : after[-1]) / age(wanted), bound * (1 + 1e-9));
-    }
-    ASSERT_LE(kept.size(), std::max<std::size_t>(policy.keep, policy.origin ? 1 : 2) + policy.taper + policy.pins.size());
-    if (policy.keep == 0) return;
-    const std::size_t k = policy.keep - (policy.origin ? 1 : 2);
-    ASSERT_LE(worst_rollback(offered, kept, origin), Schedule::best(k).efficiency() * age(origin) / (k + 1.0L));
-  });
+  for_each_save(
+      1, change,
+      [&](std::span<const std::uint64_t> offered, const Positions& kept, const Policy& policy) {
+        const std::uint64_t origin = policy.origin.value_or(offered.front());
+        const auto age = [&](std::uint64_t position) {
+          return static_cast<double>(offered.back() - position);
+        };
+        double wait = age(origin);
+        for (std::size_t i = 1; i < offered.size(); ++i)
+          wait = std::min(wait, age(offered[i - 1]) - age(offered[i]));
+        const double bound =
+            std::pow(age(origin) / wait, 1 / std::ceil(static_cast<double>(least) / 2));
+        for (const std::uint64_t wanted : offered.first(offered.size() - 1)) {
+          const auto after = std::ranges::upper_bound(kept, wanted);
+          ASSERT_LE(age(after == kept.begin() ? origin : after[-1]) / age(wanted),
+                    bound * (1 + 1e-9));
+        }
+        ASSERT_LE(kept.size(), std::max<std::size_t>(policy.keep, policy.origin ? 1 : 2) +
+                                   policy.taper + policy.pins.size());
+        if (policy.keep == 0) return;
+        const std::size_t k = policy.keep - (policy.origin ? 1 : 2);
+        ASSERT_LE(worst_rollback(offered, kept, origin),
+                  Schedule::best(k).efficiency() * age(origin) / (k + 1.0L));
+      });
 }
 
 TEST(MaxAge, SpreadsTheBudgetOverTheWindow) {
-  const auto change = [](Policy& policy, const Positions& run, std::size_t saves, std::mt19937_64& random) {
+  const auto change = [](Policy& policy, const Positions& run, std::size_t saves,
+                         std::mt19937_64& random) {
     if (saves > 1) return;
-    policy = {.keep = 2 + random() % 8, .origin = random() % 2 == 0 ? std::optional(0U) : std::nullopt};
+    policy = {.keep = 2 + random() % 8,
+              .origin = random() % 2 == 0 ? std::optional(0U) : std::nullopt};
     policy.max_age = 1 + run.back() / (2 + random() % 6);
   };
-  for_each_save(2, change, [](std::span<const std::uint64_t> offered, const Positions& kept, const Policy& policy) {
-    const std::uint64_t window = policy.max_age.value_or(0);
-    const std::uint64_t start = offered.back() - std::min(offered.back(), window);
-    for (const std::uint64_t position : kept) ASSERT_TRUE(position >= start || policy.pins == Positions{position});
-    ASSERT_LE(kept.size(), policy.keep + policy.pins.size());
-    const auto inside = offered.subspan(std::ranges::lower_bound(offered, start) - offered.begin());
-    const auto kept_inside = std::span(kept).subspan(std::ranges::lower_bound(kept, start) - kept.begin());
-    ASSERT_LE(worst_rollback(inside, kept_inside, start), window / (policy.keep - 1.0L));
-  });
+  for_each_save(
+      2, change,
+      [](std::span<const std::uint64_t> offered, const Positions& kept, const Policy& policy) {
+        const std::uint64_t window = policy.max_age.value_or(0);
+        const std::uint64_t start = offered.back() - std::min(offered.back(), window);
+        for (const std::uint64_t position : kept)
+          ASSERT_TRUE(position >= start || policy.pins == Positions{position});
+        ASSERT_LE(kept.size(), policy.keep + policy.pins.size());
+        const auto inside =
+            offered.subspan(std::ranges::lower_bound(offered, start) - offered.begin());
+        const auto kept_inside =
+            std::span(kept).subspan(std::ranges::lower_bound(kept, start) - kept.begin());
+        ASSERT_LE(worst_rollback(inside, kept_inside, start), window / (policy.keep - 1.0L));
+      });
 }
 
 TEST(MaxSize, MeetsTheCapAndReportsABoundThatIsTrue) {
-  const auto change = [](Policy& policy, const Positions& /*run*/, std::size_t saves, std::mt19937_64& random) {
-    if (saves == 1) policy = {.keep = random() % 10, .taper = random() % 2 * 4, .max_size = 14 + random() % 30};
+  const auto change = [](Policy& policy, const Positions& /*run*/, std::size_t saves,
+                         std::mt19937_64& random) {
+    if (saves == 1)
+      policy = {.keep = random() % 10, .taper = random() % 2 * 4, .max_size = 14 + random() % 30};
   };
-  for_each_save(3, change, [](std::span<const std::uint64_t> offered, const Positions& kept, Policy policy) {
-    for (const std::uint64_t position : kept) policy.sizes.push_back(1 + position % 7);
-    const Retention retention = retain(kept, policy);
-    ASSERT_EQ(retention.size, std::accumulate(policy.sizes.begin(), policy.sizes.end(), std::uint64_t{0}));
-    ASSERT_LE(retention.size, policy.max_size);
-    ASSERT_LE(static_cast<double>(worst_rollback(offered, kept)), retention.bound.value_or(static_cast<double>(retention.largest_gap)));
-  });
+  for_each_save(
+      3, change, [](std::span<const std::uint64_t> offered, const Positions& kept, Policy policy) {
+        for (const std::uint64_t position : kept) policy.sizes.push_back(1 + position % 7);
+        const Retention retention = retain(kept, policy);
+        ASSERT_EQ(retention.size,
+                  std::accumulate(policy.sizes.begin(), policy.sizes.end(), std::uint64_t{0}));
+        ASSERT_LE(retention.size, policy.max_size);
+        ASSERT_LE(static_cast<double>(worst_rollback(offered, kept)),
+                  retention.bound.value_or(static_cast<double>(retention.largest_gap)));
+      });
 }
 
 TEST(Spares, AreThoseThatDroppingTheNarrowestGapEachTimeLeaves) {
@@ -108,7 +134,8 @@ TEST(Spares, AreThoseThatDroppingTheNarrowestGapEachTimeLeaves) {
   for (int round = 0; round < 2000; ++round) {
     // Far apart and at random, so that no two gaps are equal and many ideal points share an anchor.
     Positions all(3 + random() % 40);
-    for (std::uint64_t& position : all) position = (std::uint64_t{1} << 50) + (random() >> (14 + random() % 8));
+    for (std::uint64_t& position : all)
+      position = (std::uint64_t{1} << 50) + (random() >> (14 + random() % 8));
     std::ranges::sort(all);
     const Policy policy{1 + random() % 12};
     const std::vector<Reason> reasons = retain(all, policy).reasons;
@@ -118,7 +145,9 @@ TEST(Spares, AreThoseThatDroppingTheNarrowestGapEachTimeLeaves) {
       std::uint64_t narrowest = UINT64_MAX;
       for (std::size_t i = 0; i + 1 < held.size(); ++i) {
         const std::uint64_t gap = held[i + 1] - (i == 0 ? 0 : held[i - 1]);
-        if (reasons[std::ranges::find(all, held[i]) - all.begin()] == Reason::anchor || gap >= narrowest) continue;
+        if (reasons[std::ranges::find(all, held[i]) - all.begin()] == Reason::anchor ||
+            gap >= narrowest)
+          continue;
         victim = i;
         narrowest = gap;
       }
@@ -135,7 +164,8 @@ TEST(Retain, ReportsABoundThatIsTrueAfterGoingBack) {
     Positions held = survivors(offered, {32});
     offered.resize(back_to);
     std::erase_if(held, [&](std::uint64_t position) { return position > back_to; });
-    for (offered.resize(held.back()); offered.size() < back_to + 20; held.push_back(offered.back())) {
+    for (offered.resize(held.back()); offered.size() < back_to + 20;
+         held.push_back(offered.back())) {
       const auto worst = static_cast<double>(worst_rollback(offered, held = survivors(held, {32})));
       // An unbroken budget's worth looks like a run that began to save late, as retain.hpp says.
       const bool looks_late = held.size() == 32 && held.back() - held.front() == 31;
@@ -150,7 +180,8 @@ TEST(Retain, TakesTheTypesThatPeopleHave) {
   using namespace std::chrono;
   const std::vector<Reason> from_zero = retain(Positions{10, 20, 30, 40, 50}, {3}).reasons;
   EXPECT_EQ(retain(std::vector<int>{10, 20, 30, 40, 50}, {3}).reasons, from_zero);
-  EXPECT_EQ(retain(std::list<unsigned long long>{10, 20, 30, 40, 50}, Policy{3}).reasons, from_zero);
+  EXPECT_EQ(retain(std::list<unsigned long long>{10, 20, 30, 40, 50}, Policy{3}).reasons,
+            from_zero);
   EXPECT_EQ(retain(std::array{10.F, 20.F, 30.F, 40.F, 50.F}, {3}).reasons, from_zero);
   const std::vector<milliseconds> spans{10s, 20s, 30s, 40s, 50s};
   EXPECT_EQ(retain(spans, {3}).reasons, from_zero);

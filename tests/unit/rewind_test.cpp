@@ -127,7 +127,9 @@ TEST(Rewind, KeepsLargeStatesOffTheStack) {
 
 TEST(Rewind, TakesAStateThatCanOnlyBeMoved) {
   using Owned = std::unique_ptr<int>;
-  Rewind run(std::make_unique<int>(0), 4, [](Owned& state) { ++*state; }, [](const Owned& state) { return std::make_unique<int>(*state); });
+  Rewind run(
+      std::make_unique<int>(0), 4, [](Owned& state) { ++*state; },
+      [](const Owned& state) { return std::make_unique<int>(*state); });
   run.advance(100);
   run.branch(60);
   EXPECT_EQ(*run.state_at(33), 33);

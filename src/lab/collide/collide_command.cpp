@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "lab/collide/classic_cycles.hpp"
-#include "lab/commands.hpp"
 #include "lab/collide/short_hash.hpp"
+#include "lab/commands.hpp"
 
 namespace evenkeep::lab {
 

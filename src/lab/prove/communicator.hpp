@@ -7,8 +7,8 @@
 
 namespace evenkeep::lab {
 
-/// The processes that share a proof. This class is a communicator of one. All members must make the same
-/// calls in the same order.
+/// The processes that share a proof. This class is a communicator of one. All members must make the
+/// same calls in the same order.
 class Communicator {
  public:
   using Packet = std::vector<std::uint64_t>;

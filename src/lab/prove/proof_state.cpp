@@ -84,10 +84,12 @@ std::optional<ProofState::Saved> ProofState::load() try {
   }
   if (state.at("claim") != header_) throw damaged("it belongs to another k, bound or assumptions");
   if (state.at("members") < 1 || state.at("length") < 1) throw damaged("state.json is damaged");
-  Saved saved{Level(k_, state.at("length"), state.at("words"), {communicator_->rank(), communicator_->size()}),
+  Saved saved{Level(k_, state.at("length"), state.at("words"),
+                    {communicator_->rank(), communicator_->size()}),
               {state.at("tested"), state.at("witnesses"), state.at("widest")}};
   read_shares(saved.level, state.at("members"));
-  if (checksum(saved.level, *communicator_) != state.at("checksum")) throw damaged("its words are damaged");
+  if (checksum(saved.level, *communicator_) != state.at("checksum"))
+    throw damaged("its words are damaged");
   if (communicator_->leads()) {
     const std::uintmax_t bytes = state.at("certificate_bytes");
     if (!fs::exists(certificate()) || fs::file_size(certificate()) < bytes) {
@@ -110,7 +112,7 @@ void ProofState::save(const Prover& prover) {
     const nlohmann::json state{
         {"format_version", format_version}, {"claim", header_},
         {"length", level.length()},         {"words", level.words()},
-        {"members", communicator_->size()},         {"checksum", sum},
+        {"members", communicator_->size()}, {"checksum", sum},
         {"tested", prover.tally().tested},  {"witnesses", prover.tally().witnesses},
         {"widest", prover.tally().widest},  {"certificate_bytes", fs::file_size(certificate())}};
     OutputFile file(folder_ / "state.new", "wb");

@@ -2,10 +2,10 @@
 
 #include <fstream>
 
-#include "lab/search/cycle_search.hpp"
 #include "lab/prove/machine.hpp"
 #include "lab/prove/output_file.hpp"
 #include "lab/prove/proof_state.hpp"
+#include "lab/search/cycle_search.hpp"
 #include "text/schedule_text.hpp"
 
 namespace evenkeep::lab {
@@ -58,7 +58,10 @@ class Destination {
 class Proof {
  public:
   Proof(const ProveOptions& options, const Claim& claim, Communicator& communicator)
-      : options_(options), claim_(claim), communicator_(&communicator), machine_(options.resources, communicator) {
+      : options_(options),
+        claim_(claim),
+        communicator_(&communicator),
+        machine_(options.resources, communicator) {
     if (!options.state.empty()) state_.emplace(options.state, claim, communicator);
     if (communicator.leads()) destination_ = std::make_unique<Destination>(options.output);
   }
@@ -99,13 +102,15 @@ class Proof {
 
   Prover start() {
     auto saved = state_ ? state_->load() : std::nullopt;
-    if (state_ && communicator_->leads()) journal_.emplace(state_->certificate(), saved ? "ab" : "wb");
+    if (state_ && communicator_->leads())
+      journal_.emplace(state_->certificate(), saved ? "ab" : "wb");
     if (saved) {
       say(fmt::format("resuming after length {}", saved->level.length()));
       return {*communicator_, std::move(saved->level), saved->tally, machine_.memory_limit()};
     }
     if (communicator_->leads()) growing().write(certificate_header(claim_));
-    return {*communicator_, Level::first(options_.k, {communicator_->rank(), communicator_->size()}), Tally{},
+    return {*communicator_,
+            Level::first(options_.k, {communicator_->rank(), communicator_->size()}), Tally{},
             machine_.memory_limit()};
   }
 
@@ -117,8 +122,9 @@ class Proof {
     const std::size_t budget = 50 + words / 2000;
     // A schedule that ties with the bound, up to rounding, ends the attempt too.
     const double ceiling = claim_.rules.bound + 1e-12;
-    const auto found = communicator_->size() == 1 ? cycle_search_.find(prover.level(), ceiling, budget)
-                                          : cycle_search_.find(prover.gathered(), ceiling, budget);
+    const auto found = communicator_->size() == 1
+                           ? cycle_search_.find(prover.level(), ceiling, budget)
+                           : cycle_search_.find(prover.gathered(), ceiling, budget);
     if (found) {
       const Schedule schedule = found->standard_schedule();
       fmt::print(stderr, "not proved: this schedule has efficiency {}, and the bound is {}\n",

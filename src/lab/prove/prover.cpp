@@ -59,9 +59,9 @@ void Prover::for_each_batch(const std::function<void(std::size_t, std::size_t)>&
   // Enough blocks to keep the threads busy, and few enough that the leader can hold the witnesses
   // of a batch from every member.
   const std::size_t members = communicator_->size();
-  const std::size_t threads =
-      communicator_->sum(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)) /
-      members;
+  const std::size_t threads = communicator_->sum(tbb::global_control::active_value(
+                                  tbb::global_control::max_allowed_parallelism)) /
+                              members;
   const std::size_t batch = Deal::block * threads * (members == 1 ? 24 : 4);
   const std::size_t most = Deal{0, members}.share(level_.words());
   for (std::size_t first = 0; first < most; first += batch) {

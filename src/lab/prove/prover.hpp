@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "lab/prove/level.hpp"
 #include "lab/prove/communicator.hpp"
+#include "lab/prove/level.hpp"
 
 namespace evenkeep::lab {
 
@@ -35,7 +35,10 @@ class Prover {
  public:
   /// `memory_limit` is in bytes for each member.
   Prover(Communicator& communicator, Level level, Tally tally, std::uint64_t memory_limit)
-      : communicator_(&communicator), level_(std::move(level)), tally_(tally), memory_limit_(memory_limit) {}
+      : communicator_(&communicator),
+        level_(std::move(level)),
+        tally_(tally),
+        memory_limit_(memory_limit) {}
 
   /// Moves on to the next length. The bound may fall from one call to the next, but not rise.
   void advance(const Rules& rules, const WitnessSink& sink);

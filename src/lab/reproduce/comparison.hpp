@@ -33,8 +33,10 @@ class Comparison {
   void value(std::string_view what, std::string_view published, double computed) {
     value(what, published, computed, {});
   }
-  void value(std::string_view what, std::string_view published, double computed, Explanation explanation) {
-    claim(what, published, fmt::format("{:.9f}", computed), agrees(published, computed), explanation);
+  void value(std::string_view what, std::string_view published, double computed,
+             Explanation explanation) {
+    claim(what, published, fmt::format("{:.9f}", computed), agrees(published, computed),
+          explanation);
   }
 
   void claim(std::string_view what, std::string_view published, std::string_view computed,

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "lab/solve/algebraic.hpp"
 #include "lab/commands.hpp"
+#include "lab/prove/prover.hpp"
 #include "lab/reproduce/comparison.hpp"
 #include "lab/reproduce/paper.hpp"
-#include "lab/prove/prover.hpp"
+#include "lab/solve/algebraic.hpp"
 #include "lab/solve/solver.hpp"
 
 namespace evenkeep::lab {
@@ -68,12 +68,13 @@ void cyclic_tables(Comparison& comparison) {
                          !(reaches(printed_gamma - unit) && reaches(printed_gamma + unit));
     constexpr std::string_view why =
         "their gamma is coarse; one within its last digit gives their figure";
-    comparison.value(fmt::format("k = {}: efficiency", row.k), row.efficiency, schedule.efficiency(),
-                 {why, rounded});
+    comparison.value(fmt::format("k = {}: efficiency", row.k), row.efficiency,
+                     schedule.efficiency(), {why, rounded});
     const bool close = std::abs(printed_gamma / schedule.gamma() - 1) < 3e-6;
     comparison.value(
         fmt::format("k = {}: gamma", row.k), row.gamma, schedule.gamma(),
-        close ? Comparison::Explanation{"their gamma is an estimate, off by under 3e-6 of itself", true}
+        close ? Comparison::Explanation{"their gamma is an estimate, off by under 3e-6 of itself",
+                                        true}
               : Comparison::Explanation{why, rounded});
   }
 }
@@ -86,7 +87,7 @@ void lower_bounds(Comparison& comparison) {
     const Rules rules{row.k, std::stod(std::string(row.efficiency)) - 1e-6, true};
     while (!prover.finished() && prover.level().length() < 400) prover.advance(rules, {});
     comparison.claim(fmt::format("k = {}: a blocking set exists", row.k), "yes",
-                 fmt::format("{} words", prover.tally().witnesses), prover.finished());
+                     fmt::format("{} words", prover.tally().witnesses), prover.finished());
   }
 }
 
@@ -106,8 +107,8 @@ void recursive_tables(Comparison& comparison) {
     const auto from_root = [&](const std::string& what, std::string_view published,
                                double computed) {
       comparison.value(what, published, computed,
-                   {"their root G is inexact; the ninth decimal is off by under 2",
-                    std::abs(std::stod(std::string(published)) - computed) < 2e-9});
+                       {"their root G is inexact; the ninth decimal is off by under 2",
+                        std::abs(std::stod(std::string(published)) - computed) < 2e-9});
     };
     from_root(fmt::format("k = {}: k*r, where (k+1)*r = {:.7f}", row.k, (k + 1) * share),
               row.efficiency, k * share);
@@ -162,14 +163,16 @@ void closed_forms(Comparison& comparison) {
   for (const int k : {2, 3, 4, 5, 10, 100, 10'000}) {
     const double root = least(0, 1, [&](double r) { return r >= std::pow(1 - r, k - 1); });
     comparison.value(fmt::format("k = {}", k), fmt::format("{:.8f}", (k + 1) * root),
-                 Schedule::round_robin(k).efficiency());
+                     Schedule::round_robin(k).efficiency());
   }
   Comparison::section("Small k");
   comparison.value("k = 4: the best geometric schedule", "1.58836", best_geometric_for_4());
   const auto exact = [](int k) { return exact_values(solved(paper::cyclic_rows()[k - 2])); };
   const auto polynomial = [&](std::string_view what, std::string_view published,
-                              const AlgebraicNumber& number, Comparison::Explanation explanation = {}) {
-    comparison.claim(what, published, number.polynomial, published == number.polynomial, explanation);
+                              const AlgebraicNumber& number,
+                              Comparison::Explanation explanation = {}) {
+    comparison.claim(what, published, number.polynomial, published == number.polynomial,
+                     explanation);
   };
   polynomial("k = 3: r", "x^2-3*x+1", exact(3).r);
   const ExactValues four = exact(4);
@@ -178,8 +181,8 @@ void closed_forms(Comparison& comparison) {
              {"a misprint: 5 and 6 are swapped, and the proof has them right",
               r4.polynomial == "x^3-6*x^2+5*x-1"});
   comparison.value("k = 4: r = 1/(2 + 2 cos(2 pi/7))",
-               fmt::format("{:.9f}", 1 / (2 + 2 * std::cos(2 * std::numbers::pi / 7))),
-               std::stod(r4.low));
+                   fmt::format("{:.9f}", 1 / (2 + 2 * std::cos(2 * std::numbers::pi / 7))),
+                   std::stod(r4.low));
   polynomial("k = 4: gamma", "x^3-x^2-2*x+1", four.gamma);
   polynomial("k = 5: r", "x^3-4*x^2+5*x-1", exact(5).r);
   polynomial("k = 9: r", "x^8-7*x^7+22*x^6-40*x^5+39*x^4-17*x^3+10*x^2-8*x+1", exact(9).r);
@@ -204,8 +207,8 @@ void asymptotic_bounds(Comparison& comparison) {
   const auto compare = [&](const std::string& what, std::string_view relation, double published,
                            double computed) {
     comparison.claim(what, fmt::format("{} {:.7f}", relation, published),
-                 fmt::format("{:.9f}", computed),
-                 relation == ">=" ? computed >= published : computed <= published);
+                     fmt::format("{:.9f}", computed),
+                     relation == ">=" ? computed >= published : computed <= published);
   };
   for (const int k : {10, 100, 10'000}) {
     compare(fmt::format("k = {}: the weaker lower bound", k),

@@ -63,7 +63,8 @@ class CycleFinder {
 
 }  // namespace
 
-std::optional<TimedCycle> CycleSearch::find(const Level& level, double ceiling, std::size_t budget) {
+std::optional<TimedCycle> CycleSearch::find(const Level& level, double ceiling,
+                                            std::size_t budget) {
   // Retiming a cycle takes about as long as this many visits.
   constexpr std::size_t visits_per_try = 500;
   CycleFinder finder(level, budget * visits_per_try);

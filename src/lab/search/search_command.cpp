@@ -6,9 +6,9 @@
 
 #include <cmath>
 
+#include "lab/prove/machine.hpp"
 #include "lab/search/anneal.hpp"
 #include "lab/search/cycle_search.hpp"
-#include "lab/prove/machine.hpp"
 #include "text/schedule_text.hpp"
 
 namespace evenkeep::lab {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "lab/solve/algebraic.hpp"
 #include "lab/commands.hpp"
+#include "lab/solve/algebraic.hpp"
 #include "lab/solve/solver.hpp"
 #include "text/schedule_text.hpp"
 

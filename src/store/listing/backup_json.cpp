@@ -60,7 +60,8 @@ void add_restic(Record& record, const Record& group, Snapshots& snapshots) {
   if (!is_hex_id(record.id)) return snapshots.reject(entry, "it is no snapshot id");
   const bool has_key = !group.host.empty() || !group.paths.empty() || !group.tags.empty();
   const Record& key = has_key ? group : record;
-  std::string series = (key.host.empty() && &key == &group ? "" : text::json_string(key.host)) + words_of(key.paths);
+  std::string series =
+      (key.host.empty() && &key == &group ? "" : text::json_string(key.host)) + words_of(key.paths);
   if (!group.tags.empty()) series += " tagged" + words_of(group.tags);
   snapshots.place(entry, std::string(text::trimmed(series)), "restic", record.time);
 }
@@ -81,7 +82,8 @@ void add_borg(Record& record, Snapshots& snapshots, bool by_id, const BorgNames&
   if (is_protected) return snapshots.reject(entry, "it is tagged @PROT");
   const std::optional<std::string> series = names.series_of(record.name, record.when());
   if (!series) return snapshots.reject(entry, "it does not fit --match");
-  snapshots.place(entry, record.host.empty() ? *series : fmt::format("{} on {}", *series, record.host),
+  snapshots.place(entry,
+                  record.host.empty() ? *series : fmt::format("{} on {}", *series, record.host),
                   "Borg", record.when());
 }
 
@@ -103,7 +105,10 @@ std::size_t record_depth(JsonPath path) {
 class BackupReader {
  public:
   BackupReader(Source& source, const Naming& naming, const Zone& zone)
-      : source_(&source), is_borg_(source.peek().starts_with('{')), snapshots_(zone), borg_names_(naming.match) {
+      : source_(&source),
+        is_borg_(source.peek().starts_with('{')),
+        snapshots_(zone),
+        borg_names_(naming.match) {
     if (!is_borg_) require_no_match(naming);
   }
 
@@ -115,22 +120,26 @@ class BackupReader {
     Listing listing = snapshots_.finish();
     if (lacks_hosts_) {
       listing.plan.warnings.emplace_back(
-          "the archives have no hostname, so those of different hosts with one name cannot be told apart; "
+          "the archives have no hostname, so those of different hosts with one name cannot be told "
+          "apart; "
           "add {hostname} to Borg's --format");
     }
     const auto is_single = [](const Found& each) { return each.size() == 1; };
     if (is_borg_ && listing.found.size() > 2 && std::ranges::all_of(listing.found, is_single)) {
-      listing.plan.warnings.emplace_back("each archive is a series of its own, so all stay; if they are one, name it with --match");
+      listing.plan.warnings.emplace_back(
+          "each archive is a series of its own, so all stay; if they are one, name it with "
+          "--match");
     }
     return listing;
   }
 
  private:
   [[nodiscard]] Error unexpected() const {
-    return invalid(source_->name(),
-                   "{} is not what was expected from `restic snapshots --json`, `borg list --json` or "
-                   "`borg repo-list --json`; check the command and --format",
-                   source_->name());
+    return invalid(
+        source_->name(),
+        "{} is not what was expected from `restic snapshots --json`, `borg list --json` or "
+        "`borg repo-list --json`; check the command and --format",
+        source_->name());
   }
 
   void on_string(JsonPath path, std::string_view value) {

@@ -12,7 +12,9 @@ constexpr double near_enough = 3 * seconds_per_day;
 
 /// Where a date ends that starts with the field and is near `made`, or 0.
 std::size_t end_of_own_date(std::string_view name, const Field& field, double made) {
-  const auto is_near = [&](std::optional<double> seconds) { return seconds && std::abs(*seconds - made) < near_enough; };
+  const auto is_near = [&](std::optional<double> seconds) {
+    return seconds && std::abs(*seconds - made) < near_enough;
+  };
   if (is_near(unix_time(field.in(name)))) return field.end;
   for (const Reading reading : all_readings) {
     const auto date = date_at(name, field.begin, reading, Years::modern);
@@ -27,13 +29,15 @@ BorgNames::BorgNames(const std::string& match) : match_(match) {
   if (!match.empty()) pattern_.emplace(match);
 }
 
-std::optional<std::string> BorgNames::series_of(std::string_view name, std::string_view time) const {
+std::optional<std::string> BorgNames::series_of(std::string_view name,
+                                                std::string_view time) const {
   if (pattern_) return pattern_->fit(name) ? std::optional(match_) : std::nullopt;
   const double made = whole_date(time).value_or(DateText()).wall_time().value_or(0);
   std::vector<Field> fields;
   split_fields(name, fields);
   const bool has_date = std::ranges::any_of(fields, [&](const Field& field) {
-    return field.kind == Field::Kind::date || (field.kind < Field::Kind::date && end_of_own_date(name, field, made) > 0);
+    return field.kind == Field::Kind::date ||
+           (field.kind < Field::Kind::date && end_of_own_date(name, field, made) > 0);
   });
   std::string series;
   std::size_t done = 0;
@@ -43,7 +47,8 @@ std::optional<std::string> BorgNames::series_of(std::string_view name, std::stri
     if (field.kind == Field::Kind::weekday && !has_date) continue;
     if (field.kind <= Field::Kind::decimal) end = end_of_own_date(name, field, made);
     if (end == 0) continue;
-    series.append(name.substr(done, field.begin - done)).append(field.kind == Field::Kind::weekday ? "*" : "{date}");
+    series.append(name.substr(done, field.begin - done))
+        .append(field.kind == Field::Kind::weekday ? "*" : "{date}");
     done = end;
   }
   return series.append(name.substr(done));
@@ -51,7 +56,8 @@ std::optional<std::string> BorgNames::series_of(std::string_view name, std::stri
 
 bool is_borg_checkpoint(std::string_view name) {
   const std::size_t dot = name.rfind('.');
-  const bool numbered = dot != name.npos && dot + 1 < name.size() && text::end_of_digits(name, dot + 1) == name.size();
+  const bool numbered = dot != name.npos && dot + 1 < name.size() &&
+                        text::end_of_digits(name, dot + 1) == name.size();
   return (numbered ? name.substr(0, dot) : name).ends_with(".checkpoint");
 }
 

@@ -11,7 +11,8 @@ class BorgNames {
   explicit BorgNames(const std::string& match);
 
   /// The name without what only says when it was made. Nothing if it does not fit the pattern.
-  [[nodiscard]] std::optional<std::string> series_of(std::string_view name, std::string_view time) const;
+  [[nodiscard]] std::optional<std::string> series_of(std::string_view name,
+                                                     std::string_view time) const;
 
  private:
   std::string match_;

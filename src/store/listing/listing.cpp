@@ -28,13 +28,15 @@ Names read_lines(Source& source) {
   for (std::string line; source.read_line(line, separator);) {
     if (separator != '\0' && line.ends_with('\r')) line.pop_back();
     if (line.find('\0') != std::string::npos) {
-      throw invalid(source.name(), "{} mixes line breaks and NUL bytes; use one of them", source.name());
+      throw invalid(source.name(), "{} mixes line breaks and NUL bytes; use one of them",
+                    source.name());
     }
     if (!text::trimmed(line).empty()) {
       require_room(lines);
       lines.add(line);
     } else if (++blank > max_entries) {
-      throw invalid(source.name(), "{} has more than the limit of {} blank lines", source.name(), max_entries);
+      throw invalid(source.name(), "{} has more than the limit of {} blank lines", source.name(),
+                    max_entries);
     }
   }
   return lines;
@@ -49,8 +51,8 @@ Format format_of(const Names& lines, const std::string& source) {
     const std::string_view line = lines[i];
     if ((looks_like_json(line) && line.find('"') != line.npos) ||
         json_field.fit(text::trimmed(line))) {
-      throw invalid(source, "{} has other text before its JSON, such as {}; remove that",
-                                source, text::quoted(lines[0].substr(0, 80)));
+      throw invalid(source, "{} has other text before its JSON, such as {}; remove that", source,
+                    text::quoted(lines[0].substr(0, 80)));
     }
     // Datasets listed with their snapshots must not pass for a series of names.
     const std::size_t at = line.find('@');

@@ -16,7 +16,9 @@ void require_distinct_ids(const Listing& listing) {
       for (const Entry entry : found.series.entries_of(checkpoint)) {
         const std::string_view id = listing.plan.names[entry];
         if (owners.try_emplace(id, &checkpoint).first->second == &checkpoint) continue;
-        throw invalid(id, "{} is listed twice, with different times or series; list one repository at a time", text::quoted(id));
+        throw invalid(
+            id, "{} is listed twice, with different times or series; list one repository at a time",
+            text::quoted(id));
       }
     }
   }
@@ -26,12 +28,15 @@ void require_distinct_ids(const Listing& listing) {
 
 void require_room(const Names& names) {
   if (names.size() < max_entries) return;
-  throw invalid("listing", "the listing has more than the limit of {} entries; split it by series", max_entries);
+  throw invalid("listing", "the listing has more than the limit of {} entries; split it by series",
+                max_entries);
 }
 
 void require_no_match(const Naming& naming) {
   if (naming.match.empty()) return;
-  throw invalid("--match", "--match applies to plain names and Borg's archives; filter this listing with its own tool, or use --pin");
+  throw invalid("--match",
+                "--match applies to plain names and Borg's archives; filter this listing with its "
+                "own tool, or use --pin");
 }
 
 Entry Snapshots::add_id(std::string_view id) {
@@ -39,9 +44,11 @@ Entry Snapshots::add_id(std::string_view id) {
   return listing_.plan.names.add(id);
 }
 
-void Snapshots::place(Entry entry, const std::string& series, std::string_view tool, std::string_view time) {
+void Snapshots::place(Entry entry, const std::string& series, std::string_view tool,
+                      std::string_view time) {
   std::optional<Zone::Instant> instant;
-  if (const auto date = whole_date(time, Years::any); date && time.size() != text::end_of_digits(time, 0)) {
+  if (const auto date = whole_date(time, Years::any);
+      date && time.size() != text::end_of_digits(time, 0)) {
     instant = zone_->instant(*date);
   } else if (const auto seconds = text::parse_number<std::uint32_t>(time)) {
     instant = Zone::Instant{unix_time(time).value_or(*seconds)};

@@ -16,10 +16,14 @@ class Snapshots {
 
   /// Refuses past `max_entries`.
   Entry add_id(std::string_view id);
-  void add_alias(Entry entry, std::string alias) { listing_.plan.aliases.emplace_back(entry, std::move(alias)); }
+  void add_alias(Entry entry, std::string alias) {
+    listing_.plan.aliases.emplace_back(entry, std::move(alias));
+  }
   /// `time` is a date or Unix seconds.
   void place(Entry entry, const std::string& series, std::string_view tool, std::string_view time);
-  void reject(Entry entry, std::string_view cause) { listing_.plan.unplaced.push_back({entry, cause}); }
+  void reject(Entry entry, std::string_view cause) {
+    listing_.plan.unplaced.push_back({entry, cause});
+  }
 
   Listing finish();
 

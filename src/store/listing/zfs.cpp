@@ -20,7 +20,9 @@ Line split(std::string_view line) {
   return {text::trimmed(line.substr(0, cut)), text::trimmed(line.substr(cut))};
 }
 
-bool is_zfs_header(const Line& line) { return text::lowered(line.name) == "name" && !line.rest.empty(); }
+bool is_zfs_header(const Line& line) {
+  return text::lowered(line.name) == "name" && !line.rest.empty();
+}
 
 }  // namespace
 
@@ -58,9 +60,10 @@ Listing read_zfs(const Names& lines, const Naming& naming, const Zone& zone) {
   }
   // The default columns start with `used`, which is a number too.
   if (undated > dated) {
-    throw invalid(example, "{} is not a name and a creation time; list with `zfs list -Hp -t "
-                    "snapshot -o name,creation`",
-                    text::quoted(example));
+    throw invalid(example,
+                  "{} is not a name and a creation time; list with `zfs list -Hp -t "
+                  "snapshot -o name,creation`",
+                  text::quoted(example));
   }
   return snapshots.finish();
 }

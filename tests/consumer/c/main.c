@@ -7,7 +7,7 @@
 
 enum { slots = 6, steps = 3000 };
 
-static void expect(int holds, const char *what) {
+static void expect(int holds, const char* what) {
   if (holds) return;
   printf("failed: %s (%s)\n", what, evenkeep_last_error());
   exit(1);
@@ -15,7 +15,7 @@ static void expect(int holds, const char *what) {
 
 static void use_planner(void) {
   uint64_t held[slots] = {0};
-  evenkeep_planner *planner = evenkeep_planner_new(slots);
+  evenkeep_planner* planner = evenkeep_planner_new(slots);
   for (uint64_t step = 1; step <= steps; ++step) {
     const int slot = evenkeep_planner_propose(planner, step);
     if (slot >= 0 && step % 3 == 0) continue; /* This save fails. */
@@ -47,7 +47,7 @@ static void use_planner(void) {
 static void use_retain(void) {
   const uint64_t positions[] = {50, 10, 20, 30, 40};
   unsigned char kept[] = {9, 9, 9, 9, 9};
-  evenkeep_policy *policy = evenkeep_policy_new(0);
+  evenkeep_policy* policy = evenkeep_policy_new(0);
   const evenkeep_status status = evenkeep_retain(policy, positions, 5, kept, NULL);
   expect(strstr(evenkeep_status_message(status), "wrong") != NULL && kept[0] == 9, "keep = 0");
   evenkeep_policy_set_max_age(policy, 10);
