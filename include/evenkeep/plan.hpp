@@ -25,6 +25,7 @@ struct Position {
 
   static Position step(std::uint64_t step) { return {static_cast<double>(step), step}; }
   friend bool operator==(const Position&, const Position&) = default;
+  // NOLINTNEXTLINE(modernize-use-nullptr): Clang 14 mistakes the 0 that this compares with.
   friend auto operator<=>(const Position&, const Position&) = default;
 };
 

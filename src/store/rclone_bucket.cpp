@@ -3,6 +3,7 @@
 // and pages through long listings; exit code 0 with no error logged is the only success.
 
 #include <system_error>
+#include <utility>
 
 #include "names/dates.hpp"
 #include "store/errors.hpp"

@@ -2,6 +2,8 @@
 
 #include <evenkeep/prune.hpp>
 
+#include <algorithm>
+
 #include "fuzz.hpp"
 #include "report/report.hpp"
 #include "text/escape.hpp"

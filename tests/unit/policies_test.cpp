@@ -186,6 +186,7 @@ TEST(Retain, TakesTheTypesThatPeopleHave) {
   const std::vector<milliseconds> spans{10s, 20s, 30s, 40s, 50s};
   EXPECT_EQ(retain(spans, {3}).reasons, from_zero);
   std::vector<system_clock::time_point> times;
+  times.reserve(100);
   for (int day = 0; day < 100; ++day) times.emplace_back(days(20'000 + day));
   EXPECT_EQ(retain(times, {.keep = 4}).reasons.front(), Reason::origin);
   EXPECT_EQ(retain(times, Policy{4}).largest_gap, retain(times, {4}).largest_gap);
