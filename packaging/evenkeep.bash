@@ -8,7 +8,7 @@ _evenkeep() {
   --print) words="keep remove" ;;
   --date-order) words="dmy mdy ymd" ;;
   --origin) words="first" ;;
-  --family) words="best recursive halving round-robin doubling" ;;
+  --family) words="best record recursive halving round-robin doubling" ;;
   --tz) words=$(awk '!/^#/ { print $3 }' /usr/share/zoneinfo/zone1970.tab 2>/dev/null; echo UTC) ;;
   *)
     if ((COMP_CWORD == 1)); then

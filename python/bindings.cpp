@@ -47,6 +47,7 @@ void bind_schedule(nb::module_& module) {
       .def(nb::init<std::size_t, std::vector<std::uint32_t>, std::vector<double>, double>(), "k"_a,
            "pattern"_a, "times"_a, "gamma"_a)
       .def_static("best", &Schedule::best, "k"_a)
+      .def_static("record", &Schedule::record, "k"_a)
       .def_static("recursive", &Schedule::recursive, "k"_a)
       .def_static("recursive_halving", &Schedule::recursive_halving, "k"_a)
       .def_static("round_robin", &Schedule::round_robin, "k"_a)

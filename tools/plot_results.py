@@ -18,15 +18,15 @@ SIZES = range(2, 65)
 def main() -> None:
     rows = (ROOT / "tests/reference/targets.tsv").read_text().splitlines()
     paper = {int(row.split()[0]): float(row.split()[1]) for row in rows if row[0].isdigit()}
-    command = [f"{sys.argv[1]}/evenkeep", "schedule", "--json", "-k"]
+    command = [f"{sys.argv[1]}/evenkeep", "schedule", "--family", "record", "--json", "-k"]
     ours = {k: json.loads(subprocess.check_output([*command, str(k)])) for k in SIZES}
 
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "evenkeep"})
     figure = Figure(figsize=(9, 4.5), layout="constrained")
     axes = figure.subplots()
     axes.plot(SIZES, [paper[k] for k in SIZES], ".-", color="#999999", label="the paper's best")
-    axes.plot(SIZES, [ours[k]["efficiency"] for k in SIZES], ".-", label="our best")
-    for certified, style, label in ((True, "o", "certified"), (False, "_", "the paper's theorem")):
+    axes.plot(SIZES, [ours[k]["efficiency"] for k in SIZES], ".-", label="our record")
+    for certified, style, label in ((True, "o", "certified"), (False, "_", "closed form")):
         sizes = [k for k in SIZES if ours[k]["lower_bound_certified"] == certified]
         bounds = [ours[k]["lower_bound"] for k in sizes]
         axes.plot(sizes, bounds, style, color="#d55e00", mfc="none", label=f"lower bound: {label}")

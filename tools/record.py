@@ -39,22 +39,29 @@ def main() -> None:
     parser.add_argument("programs", type=Path, help="the folder of evenkeep-lab and evenkeep-check")
     parser.add_argument("k", type=int)
     parser.add_argument("bound", help="a decimal")
-    parser.add_argument("--property-4", action="store_true")
+    parser.add_argument("--state", help="a folder from which the proof can resume")
+    parser.add_argument("--threads")
+    parser.add_argument("--property-4", action="store_true", help="no effect: it is always used")
     arguments = parser.parse_args()
 
     name = f"k{arguments.k:02}.json"
-    schedule = DATA / "catalogue" / name
+    schedule = DATA / "records" / name
+    if not schedule.exists():
+        schedule = DATA / "catalogue" / name
     subprocess.run([arguments.programs / "evenkeep-check", schedule], check=True)
     command = ["evenkeep-lab", "prove", "-k", str(arguments.k), "--bound", arguments.bound]
-    command += ["--property-4", "-o", "-"] if arguments.property_4 else ["-o", "-"]
-    verdict, size, sha256 = prove_and_check(arguments.programs, command)
+    command += ["-o", "-"]
+    # These do not change the certificate, so they are not recorded.
+    extra = ["--state", arguments.state] if arguments.state else []
+    extra += ["--threads", arguments.threads] if arguments.threads else []
+    verdict, size, sha256 = prove_and_check(arguments.programs, command + extra)
     print(verdict, end="")
     record = {
         "format_version": 1,
         "k": arguments.k,
         "lower_bound": float(arguments.bound),
         "efficiency": json.loads(schedule.read_text())["efficiency"],
-        "assumptions": re.findall(r"Property \d", verdict),
+        "assumptions": re.findall(r"Property \d|Looking back", verdict),
         "command": " ".join(command),
         "witnesses": int(re.findall(r"(\d+) witnesses", verdict)[0]),
         "certificate_bytes": size,

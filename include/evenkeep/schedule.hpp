@@ -26,8 +26,12 @@ inline constexpr std::size_t max_checkpoints = 1'000'000;
 /// platform. Every factory throws `std::invalid_argument` unless `1 <= k <= max_checkpoints`.
 class Schedule {
  public:
-  /// The most efficient schedule known: the catalogue's up to k = 64, then `recursive(k)`.
+  /// The default: the catalogue's up to k = 64, then `recursive(k)`. Stored checkpoints depend on
+  /// it, so it is the same in every release.
   [[nodiscard]] static Schedule best(std::size_t k);
+  /// The most efficient schedule known, which is `best(k)` or better. A later release may improve
+  /// it, so choose it for a new run only, and store the schedule itself with that run.
+  [[nodiscard]] static Schedule record(std::size_t k);
   /// Recursive(G, K), with the level sizes K tuned for this `k`.
   [[nodiscard]] static Schedule recursive(std::size_t k);
   /// Recursive(G, K*) as the paper has it, where each level is half of the one above.
@@ -83,7 +87,7 @@ class Schedule {
 /// An efficiency that no schedule with `k` checkpoints beats, cyclic or not.
 struct LowerBound {
   double efficiency = 0;
-  /// True if a checked certificate proves it, false if one of the paper's theorems does.
+  /// True if a checked certificate proves it, false if the closed-form bound does.
   bool certified = false;
 };
 

@@ -1,15 +1,19 @@
 // Reads a certificate: the claim, then witnesses that must each hold and together block everything.
 
 #include <algorithm>
+#include <charconv>
 #include <optional>
 #include <span>
 
+#include "check/sum.hpp"
 #include "check/survivors.hpp"
 
 namespace checker {
 namespace {
 
 __extension__ using Wide = __int128;
+
+bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 
 /// The lines that are not blank, split at blanks.
 class Lines {
@@ -26,7 +30,7 @@ class Lines {
       const char* const end = line_.data() + input_->gcount() - 1;
       for (const char* at = line_.data(); at < end; ++at) {
         const char* const start = at;
-        while (at<end&& static_cast<unsigned char>(*at)> ' ') ++at;
+        while (at != end && !is_blank(*at)) ++at;
         if (at > start) fields_.emplace_back(start, at);
       }
     }
@@ -48,17 +52,59 @@ class Lines {
   std::uint64_t number_ = 0;
 };
 
-/// Checks hints in 128 bits where they surely fit, and with GMP otherwise.
-class Hints {
+Term parse_term(std::string_view text) {
+  const char* at = text.data();
+  const char* const end = at + text.size();
+  const auto number = [&](std::size_t most) {
+    std::size_t value = 0;
+    const auto [next, error] = std::from_chars(at, end, value);
+    require(error == std::errc() && value <= most, "a term has a missing or too large number");
+    at = next;
+    return value;
+  };
+  const auto mark = [&] { return at == end ? '\0' : *at++; };
+  Term term;
+  term.weight = number(std::size_t{1} << 46);
+  term.kind = mark();
+  term.index = number(UINT32_MAX);
+  if (term.kind == 'b') {
+    for (std::size_t* set : {&term.gaps, &term.discounts}) {
+      require(mark() == '.', "expected a look-back term such as 5b2.9.1");
+      *set = number(UINT32_MAX);
+    }
+  }
+  require(at == end, "expected a term such as 37s4");
+  return term;
+}
+
+/// Checks hints and sums in 128 bits where they surely fit, and with GMP otherwise.
+class Refutations {
  public:
-  Hints(std::size_t k, const mpq_class& share, bool property_4)
-      : any_size_(k, share.get_num(), share.get_den(), property_4) {
+  Refutations(std::size_t k, const mpq_class& share, ExtraRows extra)
+      : any_size_(k, share.get_num(), share.get_den(), extra),
+        any_sum_(k, share.get_num(), share.get_den()) {
     if (share.get_den() < mpz_class(1) << 36) {
-      narrow_.emplace(k, share.get_num().get_si(), share.get_den().get_si(), property_4);
+      narrow_.emplace(k, share.get_num().get_si(), share.get_den().get_si(), extra);
+    }
+    // A term adds up to under 2^7 products of a weight, at most 2^46, and a factor below 2^58.
+    // With 2^12 terms that is under 2^123.
+    if (share.get_den() < mpz_class(1) << 29) {
+      narrow_sum_.emplace(k, share.get_num().get_si(), share.get_den().get_si());
     }
   }
 
-  void verify(const Word& word, std::span<const std::string_view> entries) {
+  void verify_sum(const Word& word, std::span<const std::string_view> entries) {
+    require(entries.size() <= 4096, "a sum may have 4096 terms at most");
+    terms_.clear();
+    for (const auto entry : entries) terms_.push_back(parse_term(entry));
+    if (narrow_sum_) {
+      narrow_sum_->verify(word, terms_);
+    } else {
+      any_sum_.verify(word, terms_);
+    }
+  }
+
+  void verify_hint(const Word& word, std::span<const std::string_view> entries) {
     // Fifteen digits are below 2^50, and 2^50 times the square of 2^36 is below 2^127.
     if (narrow_ && std::ranges::all_of(entries, [](auto entry) { return entry.size() <= 15; })) {
       narrow_hint_.clear();
@@ -79,32 +125,62 @@ class Hints {
   WitnessCheck<mpz_class> any_size_;
   std::optional<WitnessCheck<Wide>> narrow_;
   std::vector<Wide> narrow_hint_;
+  SumCheck<mpz_class> any_sum_;
+  std::optional<SumCheck<Wide>> narrow_sum_;
+  std::vector<Term> terms_;
 };
 
+using Fields = std::vector<std::string_view>;
+
+ExtraRows read_assumptions(Lines& lines) {
+  const Fields& assumed = lines.next();
+  if (assumed == Fields{"assumes", "2", "3", "4"}) return ExtraRows::property_4;
+  require(assumed == Fields{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");
+  return ExtraRows::none;
+}
+
+std::string lemmas(ExtraRows extra) {
+  std::string text =
+      "  Property 2: no update gives up the newest checkpoint.\n"
+      "  Property 3: any two updates advance time by the factor G = (k+1)/(k+1-q) or more.\n";
+  if (extra == ExtraRows::property_4) {
+    text += "  Property 4: neighbours three updates apart differ by G^2 or more.\n";
+  } else if (extra == ExtraRows::format_2) {
+    text +=
+        "  Property 4, in full: a checkpoint that goes is G times its older neighbour or more.\n"
+        "  Looking back: each long old gap was opened at a moment of its own.\n";
+  }
+  return text;
+}
+
 std::string check_lines(Lines& lines, const Limits& limits) {
-  using Fields = std::vector<std::string_view>;
-  require(lines.value_of("evenkeep-certificate") == "1", "this format version is unknown");
-  const std::size_t k = parse_count(lines.value_of("k"), 2, 32);
+  const std::string version = lines.value_of("evenkeep-certificate");
+  require(version == "1" || version == "2", "this format version is unknown");
+  const std::size_t k = parse_count(lines.value_of("k"), 2, most_k);
   const std::string bound = lines.value_of("bound");
   const mpq_class share = parse_exact(bound) / (k + 1);
   require(sgn(share) > 0 && share < 1, "the bound must lie between 0 and k + 1");
-  const Fields& assumed = lines.next();
-  const bool property_4 = assumed == Fields{"assumes", "2", "3", "4"};
-  require(property_4 || assumed == Fields{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");
+  const ExtraRows extra = version == "1" ? read_assumptions(lines) : ExtraRows::format_2;
 
-  Hints hints(k, share, property_4);
-  Survivors survivors(k - 1, limits.words);
+  Refutations refutations(k, share, extra);
+  Survivors survivors(k - 1, limits);
   std::size_t witnesses = 0;
   Word word;
   const Fields* fields = &lines.next();
   for (; fields->front() != "end"; fields = &lines.next(), ++witnesses) {
-    const auto colon = std::ranges::find(*fields, ":");
-    require(colon != fields->end(), "expected 'WORD : HINT'");
+    const auto sign = std::ranges::find_if(*fields, [&](std::string_view field) {
+      return field == ":" || (field == "=" && extra == ExtraRows::format_2);
+    });
+    require(sign != fields->end(), "expected 'WORD : HINT', or in format 2 'WORD = SUM'");
     word.clear();
-    for (auto letter = fields->begin(); letter != colon; ++letter) {
+    for (auto letter = fields->begin(); letter != sign; ++letter) {
       word.push_back(parse_count(*letter, 1, k - 1));
     }
-    hints.verify(word, {colon + 1, fields->end()});
+    if (*sign == ":") {
+      refutations.verify_hint(word, {sign + 1, fields->end()});
+    } else {
+      refutations.verify_sum(word, {sign + 1, fields->end()});
+    }
     survivors.forbid(word);
   }
   require(*fields == Fields{"end", std::to_string(witnesses)}, "the count of witnesses is wrong");
@@ -114,11 +190,9 @@ std::string check_lines(Lines& lines, const Limits& limits) {
   return "VALID: q_" + std::to_string(k) + " > " + bound + "\nNo schedule with " +
          std::to_string(k) + " checkpoints, cyclic or not, has efficiency " + bound +
          " or less.\nIt rests on " + std::to_string(witnesses) +
-         " witnesses, and on Bar-On et al. (arXiv 1704.02659), who show that one may assume:\n"
-         "  Property 2: no update gives up the newest checkpoint.\n"
-         "  Property 3: any two updates advance time by the factor G = (k+1)/(k+1-q) or more.\n" +
-         (property_4 ? "  Property 4: neighbours three updates apart differ by G^2 or more.\n"
-                     : "");
+         " witnesses, and on these lemmas, which evenkeep's docs/certificates.md\n"
+         "proves in words. This program does not check them. One may assume:\n" +
+         lemmas(extra);
 }
 
 }  // namespace

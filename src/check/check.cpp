@@ -48,7 +48,10 @@ mpq_class parse_exact(std::string_view text) {
 }
 
 std::string check(std::istream& input, const Limits& limits) {
-  if (input.peek() == 0xEF) input.ignore(3);  // A byte order mark.
+  if (input.peek() == 0xEF) {
+    require(input.get() == 0xEF && input.get() == 0xBB && input.get() == 0xBF,
+            "the input starts with a broken byte order mark");
+  }
   const int first = (input >> std::ws).peek();
   require(first != std::istream::traits_type::eof(), "the input is empty");
   require(first != 0xFF && first != 0xFE && first != 0, "the input is not UTF-8; convert it first");

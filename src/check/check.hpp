@@ -26,6 +26,10 @@ struct Limits {
   std::uint64_t words = 500'000'000;   ///< Of one length, in a certificate's graph.
   std::uint64_t updates = 50'000'000;  ///< Replayed for a schedule.
   std::uint64_t bits = 1U << 22;       ///< In the highest power of a schedule's gamma.
+  /// Words of all lengths together: so many, and so many more for each witness read. The prover's
+  /// certificates need about 150 a witness at most, and a short file cannot ask for much memory.
+  std::uint64_t free_words = 1U << 20;
+  std::uint64_t words_per_witness = 4096;
 };
 
 /// Each returns what it has verified, in words, or throws a `Rejection`.

@@ -10,7 +10,8 @@ constexpr const char* usage =
     "Verifies a certificate or a schedule file in exact arithmetic.\n"
     "Usage: evenkeep-check [--max-words N] FILE\n\n"
     "FILE is - for standard input. Exits 0 only if it is valid, 1 if not, and 2 for a wrong call.\n"
-    "--max-words bounds the memory, at about 40 bytes a word [500000000].\n\n"
+    "--max-words bounds the words of one length, which take about 40 bytes each. Without it the\n"
+    "bound is 500000000, and memory is also capped at about 16 MB and 64 kB for each witness.\n\n"
     "Example:\n  evenkeep schedule -k 11 --json | evenkeep-check -\n";
 
 }  // namespace
@@ -28,7 +29,15 @@ int main(int argc, char** argv) try {
     return 2;
   }
   checker::Limits limits;
-  if (arguments.size() == 3) limits.words = checker::parse_count(arguments[1], 1, UINT32_MAX);
+  if (arguments.size() == 3) {
+    try {
+      limits.words = checker::parse_count(arguments[1], 1, UINT32_MAX);
+    } catch (const checker::Rejection& rejection) {
+      std::cerr << "evenkeep-check: --max-words: " << rejection.what() << '\n';
+      return 2;
+    }
+    limits.free_words = INT64_MAX;
+  }
   std::ifstream file;
   if (arguments.back() != "-" && (file.open(arguments.back(), std::ios::binary), !file)) {
     std::perror("evenkeep-check: cannot open the file");

@@ -39,6 +39,7 @@ class Fields {
   std::string rest_of_string() {
     std::string text;
     for (char c = 0; input_->get(c) && c != '"'; text += c) {
+      require(c != 0, "the JSON holds a NUL");
       if (c == '\\') input_->ignore();
     }
     return text;
@@ -134,6 +135,15 @@ std::string decimal(const mpq_class& value) {
   return digits.insert(digits.size() - 12, 1, '.');
 }
 
+/// Other claims that evenkeep's programs write into a schedule file. A replay cannot judge them.
+std::string unchecked(const Fields& fields) {
+  std::string text;
+  for (const std::string name : {"lower_bound", "interval", "exhaustive", "algebraic"}) {
+    if (fields.has(name)) text += "The field '" + name + "' was not checked.\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string check_schedule(std::istream& input, const Limits& limits) {
@@ -158,7 +168,7 @@ std::string check_schedule(std::istream& input, const Limits& limits) {
     throw Rejection("the efficiency is " + decimal(efficiency) + ", not " + claimed);
   }
   return "VALID: q_" + std::to_string(k) + " <= " + claimed + "\nThe schedule's efficiency is " +
-         decimal(efficiency) + ", rounded up. It rests on no assumption.\n";
+         decimal(efficiency) + ", rounded up. It rests on no assumption.\n" + unchecked(fields);
 }
 
 }  // namespace checker

@@ -14,7 +14,7 @@ namespace checker {
 /// first.
 class Survivors {
  public:
-  Survivors(std::size_t letters, std::uint64_t most_words) : most_words_(most_words) {
+  Survivors(std::size_t letters, const Limits& limits) : limits_(limits) {
     const std::uint32_t all = (1U << letters) - 1;
     levels_.push_back({{all, 0}});  // The empty word.
     levels_.emplace_back(letters, Vertex{all, 0});
@@ -24,6 +24,7 @@ class Survivors {
   /// Removes the edge that spells `word`, if the graph still has it.
   void forbid(const Word& word) {
     require(word.size() >= levels_.size(), "witnesses need two letters or more, shortest first");
+    ++witnesses_;
     while (levels_.size() < word.size()) lengthen();
     std::uint32_t at = 0;
     for (std::size_t i = 0; i + 1 < word.size(); ++i) {
@@ -94,7 +95,11 @@ class Survivors {
       vertex.first_child = static_cast<std::uint32_t>(count);
       count += std::popcount(vertex.letters);
     }
-    require(count <= most_words_ && count <= UINT32_MAX, "too many words survive; see --max-words");
+    require(count <= limits_.words && count <= UINT32_MAX,
+            "too many words survive; see --max-words");
+    words_ += count;
+    require(words_ <= limits_.free_words + limits_.words_per_witness * witnesses_,
+            "too many words survive so few witnesses; --max-words lifts this cap on memory");
     std::vector<Vertex> longer;
     std::vector<std::uint32_t> suffixes;
     longer.reserve(count);
@@ -107,7 +112,9 @@ class Survivors {
     suffixes_ = std::move(suffixes);
   }
 
-  std::uint64_t most_words_;
+  Limits limits_;
+  std::uint64_t witnesses_ = 0;
+  std::uint64_t words_ = 0;  ///< Of all lengths.
   /// `levels_[n]` has the words of length n. Together they are a trie.
   std::vector<std::vector<Vertex>> levels_;
   /// For each word of the last level, where it is one level up without its first letter.

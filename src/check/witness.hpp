@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <numeric>
 #include <vector>
 
@@ -7,7 +9,34 @@
 
 namespace checker {
 
+inline constexpr std::size_t most_k = 32;  // A set of letters or gaps is 32 bits.
+
 using Word = std::vector<std::size_t>;
+
+/// The number of the time 0, which comes before the time numbered 0: adding 1 wraps around.
+inline constexpr std::size_t origin = SIZE_MAX;
+
+/// The time that an update gives up, and the held times on either side of it.
+struct Update {
+  std::size_t left;
+  std::size_t given_up;
+  std::size_t right;
+};
+
+inline void replay(std::size_t k, const Word& word, std::vector<Update>& updates) {
+  std::array<std::size_t, most_k + 1> held{origin};  // The origin, and then the checkpoints.
+  std::iota(held.begin() + 1, held.end(), 0U);
+  updates.clear();
+  for (const std::size_t letter : word) {
+    const std::size_t now = k + updates.size();
+    updates.push_back({held[letter - 1], held[letter], held[letter + 1]});
+    std::copy(held.data() + letter + 1, held.data() + k + 1, held.data() + letter);
+    held[k] = now;
+  }
+}
+
+/// The rows that a certificate may use beyond those of every certificate.
+enum class ExtraRows { none, property_4, format_2 };
 
 /// Verifies hints for one claim. `Integer` must hold a hint's entry times `whole` squared.
 ///
@@ -19,8 +48,8 @@ template <class Integer>
 class WitnessCheck {
  public:
   /// No gap may exceed `part / whole` of the time, so time grows by at most `whole / rest` a step.
-  WitnessCheck(std::size_t k, Integer part, Integer whole, bool property_4)
-      : k_(k), part_(part), whole_(whole), rest_(whole - part), property_4_(property_4) {}
+  WitnessCheck(std::size_t k, Integer part, Integer whole, ExtraRows extra)
+      : k_(k), part_(part), whole_(whole), rest_(whole - part), extra_(extra) {}
 
   void verify(const Word& word, const std::vector<Integer>& y) {
     require(y.size() == k_ + word.size(), "the hint needs one entry for each of k + length times");
@@ -40,17 +69,15 @@ class WitnessCheck {
       gap(j == 0 ? zero : y[j - 1], j, j < k_ ? k_ - 1 : j);
     }
 
-    held_.resize(k_);
-    std::iota(held_.begin(), held_.end(), 0U);
+    replay(k_, word, updates_);
     for (std::size_t i = 0; i < word.size(); ++i) {
-      const std::size_t letter = word[i];
-      const std::size_t right = held_[letter];
-      gap(letter == 1 ? zero : y[held_[letter - 2]], right, k_ + i);
-      if (property_4_ && letter > 1 && held_[letter - 2] + 3 == right) {
-        note(right - 3, whole_ * whole_ * y[right - 3] > rest_ * rest_ * y[right]);
+      const auto [left, given_up, right] = updates_[i];
+      gap(left == origin ? zero : y[left], right, k_ + i);
+      if (left == origin) continue;
+      if (extra_ == ExtraRows::property_4 && left + 3 == right) {
+        note(left, whole_ * whole_ * y[left] > rest_ * rest_ * y[right]);
       }
-      held_.erase(held_.begin() + static_cast<std::ptrdiff_t>(letter - 1));
-      held_.push_back(k_ + i);
+      if (extra_ == ExtraRows::format_2) note(left, whole_ * y[left] > rest_ * y[given_up]);
     }
 
     for (const int broken : broken_) require(broken != 0, "the hint does not refute its word");
@@ -61,9 +88,9 @@ class WitnessCheck {
   Integer part_;
   Integer whole_;
   Integer rest_;
-  bool property_4_;
+  ExtraRows extra_;
   std::vector<int> broken_;
-  std::vector<std::size_t> held_;
+  std::vector<Update> updates_;
 };
 
 }  // namespace checker

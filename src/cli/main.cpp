@@ -152,6 +152,7 @@ void add_schedule(CLI::App& app, int& status) {
   add_count(command, "-k", options.k, "Number of checkpoints");
   add_choice(command, "--family", options.family, "Which schedule [best]",
              {{"best", Schedule::best},
+              {"record", Schedule::record},
               {"recursive", Schedule::recursive},
               {"halving", Schedule::recursive_halving},
               {"round-robin", Schedule::round_robin},

@@ -15,10 +15,11 @@ int run_schedule(const ScheduleOptions& options) {
                                    {"lower_bound_certified", bound.certified ? "true" : "false"}}));
     return 0;
   }
+  const bool is_ours = options.k % 2 == 1 && options.k > 1;
+  const char* theorem = is_ours ? "by our theorem for odd k" : "by the paper's theorems";
   fmt::print("{}lower bound  {:.7f}, {}\nAt time T, no gap exceeds efficiency * T / {}.\n",
              text::schedule_table(schedule), bound.efficiency,
-             bound.certified ? "by a checked certificate" : "by the paper's theorems",
-             options.k + 1);
+             bound.certified ? "by a checked certificate" : theorem, options.k + 1);
   return 0;
 }
 

@@ -29,6 +29,7 @@ struct ProveOptions {
   std::string bound;
   std::string output;
   std::string state;
+  int format = 0;  ///< Zero for that of the state folder, or else the newest.
   bool property_4 = false;
   bool quiet = false;
   Resources resources;

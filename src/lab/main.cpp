@@ -4,6 +4,7 @@
 #include <evenkeep/schedule.hpp>
 
 #include "lab/commands.hpp"
+#include "lab/prove/certificate.hpp"
 #include "lab/prove/level.hpp"
 #include "text/command_line.hpp"
 
@@ -55,7 +56,11 @@ void add_prove(CLI::App& app, int& status) {
       ->required();
   command.add_option("--state", options.state,
                      "Save each level in this folder, and resume from it");
-  command.add_flag("--property-4", options.property_4, "Also assume the paper's Property 4");
+  add_number(command, "--format", options.format,
+             "The certificate's version; 1 is far larger and slower [2, or that of --state]", 1,
+             newest_format);
+  command.add_flag("--property-4", options.property_4,
+                   "With --format 1, use Property 4 too; format 2 always does");
   command.add_flag("-q,--quiet", options.quiet, "Show no progress");
   add_resources(command, options.resources);
 }
@@ -70,7 +75,7 @@ void add_search(CLI::App& app, int& status) {
   command.add_option("--rounds", options.rounds, "Anneal for this many rounds, repeatably")
       ->check(CLI::NonNegativeNumber.description(""));
   add_seed(command, options.seed);
-  command.add_flag("--property-4", options.property_4, "Also assume the paper's Property 4");
+  command.add_flag("--property-4", options.property_4, "No effect: Property 4 is always used");
   command.add_flag("--json", options.json, "Print a schedule file");
   command.add_flag("-q,--quiet", options.quiet, "Show no progress");
   add_resources(command, options.resources);

@@ -9,7 +9,7 @@ from support import ROOT, check, prove, record, run
 
 @pytest.fixture(scope="module")
 def certificate():
-    return prove(6).out
+    return prove(6, "--format", 1).out
 
 
 def with_witnesses(certificate, witnesses):
@@ -110,7 +110,43 @@ def test_an_altered_schedule(change):
     rejection(json.dumps({**record("catalogue", 6), **change}))
 
 
+def test_it_says_that_a_lower_bound_in_a_schedule_file_is_not_checked():
+    schedule = record("catalogue", 6)
+    assert "'lower_bound' was not checked" in check(json.dumps({**schedule, "lower_bound": 9})).out
+    bare = {field: schedule[field] for field in ("k", "efficiency", "gamma", "pattern", "times")}
+    assert "not checked" not in check(json.dumps(bare)).out
+
+
+@pytest.mark.parametrize("start", [b"\xefab", b"\xef\xbbx", b"\xef  "])
+def test_a_broken_byte_order_mark(certificate, start):
+    assert "byte order mark" in rejection(start + certificate.encode())
+
+
+@pytest.mark.parametrize("blank", ["\0", "\1", "\x1f"])
+def test_control_characters_are_no_blanks(certificate, blank):
+    rejection(certificate.replace("k 6", f"k{blank}6"))
+    rejection(certificate.replace(" : ", f" :{blank}", 1))
+
+
+@pytest.mark.parametrize("letters", [8, 9, 40])
+def test_a_short_file_cannot_ask_for_much_memory(letters):
+    # At a low bound, any hint that doubles refutes any word.
+    hint = " ".join(str(2**j) for j in range(12 + letters))
+    text = f"evenkeep-certificate 2\nk 12\nbound 0.1\n{'1 ' * letters}: {hint}\nend 1\n"
+    assert "--max-words lifts this cap" in rejection(text)
+
+
+def test_max_words_replaces_the_cap():
+    hint = " ".join(str(2**j) for j in range(12 + 7))
+    text = f"evenkeep-certificate 2\nk 12\nbound 0.1\n{'1 ' * 7}: {hint}\nend 1\n"
+    assert "lifts this cap" in rejection(text)
+    for words, cause in ((2_000_000, "avoids all"), (1000, "too many words")):
+        assert cause in run("evenkeep-check", "--max-words", words, "-", stdin=text, code=1).err
+
+
 def test_a_wrong_call(tmp_path):
+    for words in ("x", "0", "-1", "1e9", ""):
+        assert "--max-words" in run("evenkeep-check", "--max-words", words, "-", code=2).err
     assert "Usage" in run("evenkeep-check", code=2).err
     assert "cannot open" in run("evenkeep-check", tmp_path / "none", code=2).err
 

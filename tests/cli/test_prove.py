@@ -9,15 +9,28 @@ import pytest
 from support import check, efficiency, heavy_from, killer, lab, listing, prove, record
 
 
-@pytest.mark.parametrize("k", heavy_from(11, range(2, 12)))
+@pytest.mark.parametrize("k", heavy_from(11, range(2, 14)))
 def test_the_recorded_certificate_is_regenerated_and_valid(k):
     entry = record("bounds", k)
     certificate = prove(k).stdout
     verdict = check(certificate).out
     assert verdict.startswith(f"VALID: q_{k} > {entry['lower_bound']}\n")
-    assert "Property 3" in verdict and "Property 4" not in verdict
+    assert all(lemma in verdict for lemma in entry["assumptions"])
     assert len(certificate) == entry["certificate_bytes"]
     assert hashlib.sha256(certificate).hexdigest() == entry["certificate_sha256"]
+
+
+def test_format_1_is_written_as_the_release_wrote_it():
+    certificate = prove(9, "--format", 1).stdout
+    verdict = check(certificate).out
+    assert "Property 3" in verdict and "Property 4" not in verdict
+    # From data/bounds/k09.json of commit dbc1a50.
+    released = "7b120d4831e9faf3fd14d33e30154da91166cd31347534a2cd7016280f4f8318"
+    assert hashlib.sha256(certificate).hexdigest() == released
+
+
+def test_k_12_needs_a_fortieth_of_the_witnesses_of_format_1():
+    assert record("bounds", 12)["witnesses"] <= 1_535_831 / 40
 
 
 def test_the_threads_make_no_difference():
@@ -25,9 +38,10 @@ def test_the_threads_make_no_difference():
 
 
 def test_property_4_is_declared():
-    certificate = prove(9, "--property-4").out
+    certificate = prove(9, "--property-4", "--format", 1).out
     assert "Property 4" in check(certificate).out
     check(certificate.replace("assumes 2 3 4", "assumes 2 3"), code=1)
+    assert prove(9, "--property-4").out == prove(9).out
 
 
 @pytest.mark.parametrize("bound", ["22/15", "1.466666666666666666666666666666666", "1", "0.5"])
@@ -42,7 +56,7 @@ def test_words_may_grow_to_hundreds_of_letters():
     check(certificate)
 
 
-@pytest.mark.parametrize("k", heavy_from(9, range(2, 11)))
+@pytest.mark.parametrize("k", heavy_from(9, range(2, 13)))
 @pytest.mark.parametrize("excess", ["1e-6", "1e-2"])
 def test_a_bound_that_a_schedule_beats_is_never_proved(tmp_path, k, excess):
     bound = Fraction(str(efficiency(k))) + Fraction(excess)
@@ -53,7 +67,7 @@ def test_a_bound_that_a_schedule_beats_is_never_proved(tmp_path, k, excess):
 
 
 def test_it_stops_at_the_memory_limit():
-    result = prove(12, "--memory", "1M", code=1)
+    result = prove(13, "--memory", "1M", code=1)
     assert "memory limit of 1 MiB" in result.err
     assert "cut short" in check(result.stdout, code=1).err
 
@@ -78,6 +92,7 @@ def test_a_state_that_is_damaged_or_not_its_own_is_refused(tmp_path):
     whole, state = tmp_path / "whole", tmp_path / "state"
     prove(8, "--state", whole, **killer("?rename,renameat,renameat2", 4))
     assert "another k" in prove(7, "--state", whole, code=2).err
+    assert "format" in prove(8, "--state", whole, "--format", 1, code=2).err
     assert "something else" in prove(8, "--state", tmp_path, code=2).err
     saved = json.loads((whole / "state.json").read_text())
     words = f"words-{saved['length']}-0"

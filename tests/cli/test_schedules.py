@@ -28,7 +28,29 @@ def test_the_catalogue_is_valid_and_compiled_in(k):
         assert shown[field] == entry[field]
 
 
-@pytest.mark.parametrize("k", range(2, 16))
+@pytest.mark.parametrize("path", sorted((ROOT / "data/records").iterdir()), ids=lambda p: p.stem)
+def test_each_record_is_replayed_exactly_and_compiled_in(path):
+    entry = json.loads(path.read_text())
+    assert check(path.read_text()).out.startswith(f"VALID: q_{entry['k']} <= ")
+    shown = json.loads(evenkeep("schedule", "-k", entry["k"], "--family", "record", "--json").out)
+    for field in ("k", "efficiency", "gamma", "pattern", "times"):
+        assert shown[field] == entry[field]
+    assert entry["efficiency"] < efficiency(entry["k"])
+
+
+@pytest.mark.parametrize("k", [*range(21, 40), 63, 64, 127, 1001])
+def test_the_closed_form_is_rounded_down_by_less_than_its_last_digit(k):
+    def is_enough(q):
+        r = q / (k + 1)
+        return (1 - r) ** -(k // 2) + k % 2 * r >= 2
+
+    shown = json.loads(evenkeep("schedule", "-k", k, "--json").out, parse_float=Fraction)
+    assert not shown["lower_bound_certified"]
+    assert not is_enough(shown["lower_bound"])
+    assert is_enough(shown["lower_bound"] + Fraction(1, 10**7))
+
+
+@pytest.mark.parametrize("k", range(2, 17))
 def test_the_record_settles_small_k(k):
     bound = record("bounds", k)
     assert bound["efficiency"] == efficiency(k)

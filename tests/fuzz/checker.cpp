@@ -16,6 +16,6 @@ void fuzz(std::string_view input) try {
   const mpq_class claimed = checker::parse_exact(value);
   insist(relation == ">" ? claimed < evenkeep::Schedule::best(k).efficiency()
                          : claimed >= evenkeep::lower_bound(k).efficiency);
-} catch (const checker::Rejection& rejection) {
-  insist(*rejection.what() != '\0');
+} catch (const checker::Rejection&) {
+  return;  // Any other exception is a finding.
 }

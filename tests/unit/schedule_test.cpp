@@ -21,6 +21,15 @@ double replayed(const Schedule& schedule) {
 constexpr std::array families{Schedule::best, Schedule::recursive, Schedule::recursive_halving,
                               Schedule::round_robin, Schedule::doubling};
 
+TEST(Schedule, TheRecordIsWithinOnePerCentOfTheLowerBound) {
+  for (std::size_t k = 1; k <= 2000; ++k) {
+    const double record = Schedule::record(k).efficiency();
+    EXPECT_LE(record, Schedule::best(k).efficiency()) << k;
+    EXPECT_GE(record, lower_bound(k).efficiency) << k;
+    EXPECT_TRUE(k < 64 || record <= 1.01 * lower_bound(k).efficiency) << k;
+  }
+}
+
 TEST(Schedule, EveryCatalogueEntryAndFamilySurvivesAnExactReplay) {
   for (std::size_t k = 1; k <= 70; ++k) {
     for (const auto family : families) {

@@ -125,7 +125,9 @@ void apply_update(const Rules& rules, int update, int letter, std::span<int> hel
   } else {
     const int left = held[letter - 2];
     rows.push_back({right, left, 1, update, rules.share()});
-    if (rules.property_4 && right == left + 3) {
+    if (rules.format >= 2) {
+      rows.push_back({left, held[letter - 1], 1 - rules.share()});
+    } else if (rules.property_4 && right == left + 3) {
       rows.push_back({left, right, 1 / (rules.growth() * rules.growth())});
     }
   }

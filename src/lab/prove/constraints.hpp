@@ -7,19 +7,21 @@
 #include <span>
 #include <vector>
 
+#include "lab/prove/refutation.hpp"
+
 namespace evenkeep::lab {
 
 /// Which checkpoint each update gives up, from 1 for the oldest to k - 1.
 using Word = std::vector<std::uint8_t>;
 
-/// Whole numbers, one for each time, that prove a word infeasible: each exceeds one of its rows.
-using Hint = std::vector<double>;
-
 /// What is to be refuted: a schedule with `k` checkpoints and efficiency `bound` or less.
 struct Rules {
   int k = 0;
   double bound = 0;
+  /// Matters in format 1 alone, since the neighbour rows of format 2 imply it.
   bool property_4 = false;
+  /// The certificate's format version, which says what rows there are.
+  int format = 1;
 
   [[nodiscard]] double share() const { return bound / (k + 1); }
   [[nodiscard]] double growth() const { return 1 / (1 - share()); }
@@ -42,7 +44,8 @@ struct Row {
 /// every time but the last.
 std::vector<Row> common_rows(const Rules& rules, int unknowns);
 
-/// Applies update number `update` to `held`, and appends the rows that it brings.
+/// Applies update number `update` to `held`, and appends the rows that it brings: the
+/// merged gap, and then at most one more.
 void apply_update(const Rules& rules, int update, int letter, std::span<int> held,
                   std::vector<Row>& rows);
 

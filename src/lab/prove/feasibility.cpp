@@ -13,6 +13,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lab/prove/dual_simplex.hpp"
 #include "lab/simd.hpp"
 
 namespace evenkeep::lab {
@@ -23,14 +24,14 @@ class ColdTest final : public FeasibilityTest {
  public:
   explicit ColdTest(const Rules& rules) : rules_(rules) {}
 
-  const Hint* refute(const Word& word) override {
-    hint_ = lab::refute(rules_, word);
-    return hint_ ? &*hint_ : nullptr;
+  const Refutation* refute(const Word& word) override {
+    refutation_.hint = lab::refute(rules_, word).value_or(Hint());
+    return refutation_.hint.empty() ? nullptr : &refutation_;
   }
 
  private:
   Rules rules_;
-  std::optional<Hint> hint_;
+  Refutation refutation_;
 };
 
 template <int Width>
@@ -42,7 +43,7 @@ class WarmTest final : public FeasibilityTest {
         growth_(rules.growth()),
         last_(rules.k + length - 1),
         nodes_(length + 1),
-        hint_(last_ + 1),
+        refutation_{Hint(last_ + 1), {}},
         cold_(rules) {
     for (int j = 0; j < last_; ++j) {
       live_[j] = identity_[j][j] = 1;
@@ -65,10 +66,11 @@ class WarmTest final : public FeasibilityTest {
     root.inverse = &root.own;
   }
 
-  const Hint* refute(const Word& word) override {
+  const Refutation* refute(const Word& word) override {
     const Node& leaf = descend(word);
     if (leaf.status == Status::feasible) return nullptr;
-    return leaf.status == Status::infeasible && round_to_hint(leaf) ? &hint_ : cold_.refute(word);
+    const bool refuted = leaf.status == Status::infeasible && round_to_hint(leaf);
+    return refuted ? &refutation_ : cold_.refute(word);
   }
 
  private:
@@ -216,7 +218,7 @@ class WarmTest final : public FeasibilityTest {
     }
     int failures = 0;
     for (int j = 0; j <= last_; ++j) failures += excess[j] > 0.01 && y[j] > 0 ? 0 : 1;
-    std::copy_n(y, hint_.size(), hint_.begin());
+    std::copy_n(y, last_ + 1, refutation_.hint.begin());
     return failures == 0;
   }
 
@@ -235,7 +237,7 @@ class WarmTest final : public FeasibilityTest {
   Word word_;
   std::vector<Row> rows_;
   std::vector<Node> nodes_;
-  Hint hint_;
+  Refutation refutation_;
   ColdTest cold_;
 };
 
@@ -244,6 +246,9 @@ class WarmTest final : public FeasibilityTest {
 std::unique_ptr<FeasibilityTest> FeasibilityTest::create(const Rules& rules, int length) {
   const int unknowns = rules.k + length;
   if (rules.k <= 32 && std::pow(rules.growth(), unknowns) < 1e4) {
+    if (rules.format >= 2 && unknowns <= most_simplex_times) {
+      return create_dual_simplex(rules, length);
+    }
     if (unknowns <= 20) return std::make_unique<WarmTest<20>>(rules, length);
     if (unknowns <= 24) return std::make_unique<WarmTest<24>>(rules, length);
     if (unknowns <= 32) return std::make_unique<WarmTest<32>>(rules, length);

@@ -7,7 +7,7 @@
 namespace evenkeep::lab {
 
 /// Decides words of one length. It is fastest on words in sorted order, but its answer for a word,
-/// hint included, never depends on the words that came before. One test serves one thread.
+/// refutation included, never depends on the words that came before. One test serves one thread.
 class FeasibilityTest {
  public:
   static std::unique_ptr<FeasibilityTest> create(const Rules& rules, int length);
@@ -17,8 +17,8 @@ class FeasibilityTest {
   FeasibilityTest& operator=(const FeasibilityTest&) = delete;
   virtual ~FeasibilityTest() = default;
 
-  /// The hint if the word is a witness, valid until the next call. Otherwise null.
-  virtual const Hint* refute(const Word& word) = 0;
+  /// The refutation if the word is a witness, valid until the next call. Otherwise null.
+  virtual const Refutation* refute(const Word& word) = 0;
 };
 
 }  // namespace evenkeep::lab

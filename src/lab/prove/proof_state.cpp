@@ -33,6 +33,13 @@ std::uint64_t checksum(const Level& level, Communicator& communicator) {
 
 }  // namespace
 
+std::optional<int> ProofState::format_in(const fs::path& folder) {
+  // `load` says what is wrong with a damaged file.
+  const auto state = nlohmann::json::parse(std::ifstream(folder / "state.json"), nullptr, false);
+  if (!state.contains("claim") || !state["claim"].is_string()) return std::nullopt;
+  return state["claim"].get<std::string>().starts_with("evenkeep-certificate 1\n") ? 1 : 2;
+}
+
 ProofState::ProofState(fs::path folder, const Claim& claim, Communicator& communicator)
     : folder_(std::move(folder)),
       header_(certificate_header(claim)),
@@ -82,7 +89,8 @@ std::optional<ProofState::Saved> ProofState::load() try {
   if (state.at("format_version") != format_version) {
     throw damaged("a newer evenkeep-lab wrote it");
   }
-  if (state.at("claim") != header_) throw damaged("it belongs to another k, bound or assumptions");
+  if (state.at("claim") != header_)
+    throw damaged("it belongs to another k, bound, format or assumptions");
   if (state.at("members") < 1 || state.at("length") < 1) throw damaged("state.json is damaged");
   Saved saved{Level(k_, state.at("length"), state.at("words"),
                     {communicator_->rank(), communicator_->size()}),

@@ -17,6 +17,9 @@ class ProofState {
     Tally tally;
   };
 
+  /// The format of the certificate that is growing in `folder`, if there is one.
+  static std::optional<int> format_in(const std::filesystem::path& folder);
+
   /// Creates the folder and locks it. Throws if another proof is running in it.
   ProofState(std::filesystem::path folder, const Claim& claim, Communicator& communicator);
 

@@ -149,7 +149,9 @@ class Proof {
 }  // namespace
 
 int run_prove(const ProveOptions& options) {
-  const Claim claim(options.k, options.bound, options.property_4);
+  const auto begun = options.state.empty() ? std::nullopt : ProofState::format_in(options.state);
+  const int format = options.format != 0 ? options.format : begun.value_or(newest_format);
+  const Claim claim(options.k, options.bound, options.property_4, format);
   const auto communicator = Communicator::join();
   try {
     return Proof(options, claim, *communicator).run();

@@ -5,7 +5,6 @@
 #include "lab/prove/prover.hpp"
 
 #include <fmt/core.h>
-#include <tbb/enumerable_thread_specific.h>
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 
@@ -13,8 +12,6 @@
 #include <atomic>
 #include <cstring>
 #include <numeric>
-
-#include "lab/prove/feasibility.hpp"
 
 namespace evenkeep::lab {
 namespace {
@@ -55,7 +52,8 @@ class BitWriter {
 
 }  // namespace
 
-void Prover::for_each_batch(const std::function<void(std::size_t, std::size_t)>& work) const {
+void Prover::for_each_batch(Range range,
+                            const std::function<void(std::size_t, std::size_t)>& work) const {
   // Enough blocks to keep the threads busy, and few enough that the leader can hold the witnesses
   // of a batch from every member.
   const std::size_t members = communicator_->size();
@@ -63,16 +61,49 @@ void Prover::for_each_batch(const std::function<void(std::size_t, std::size_t)>&
                                   tbb::global_control::max_allowed_parallelism)) /
                               members;
   const std::size_t batch = Deal::block * threads * (members == 1 ? 24 : 4);
-  const std::size_t most = Deal{0, members}.share(level_.words());
-  for (std::size_t first = 0; first < most; first += batch) {
-    work(std::min(first, level_.held()), std::min(first + batch, level_.held()));
+  const std::uint64_t turn = Deal::block * members;
+  const std::size_t end = (range.last + turn - 1) / turn * Deal::block;
+  for (std::size_t first = range.first / turn * Deal::block; first < end; first += batch) {
+    work(std::min(first, level_.held()), std::min({first + batch, end, level_.held()}));
   }
 }
 
-void Prover::test_extensions(const Rules& rules, const WitnessSink& sink) {
+bool Prover::worth_testing() const {
+  constexpr std::uint64_t few_words = 500;  // They take a few milliseconds.
+  constexpr int longest_pause = 8;
+  if (level_.length() <= level_.k() || level_.words() <= few_words) return true;
+  std::uint64_t edges = 0;
+  for (const Link link : extensions_) edges += std::popcount(link.letters());
+  const std::uint64_t growth = communicator_->sum(edges) - level_.words();
+  // Pause for as many levels as the graph needs to about double.
+  int pause = 1;
+  while (pause < longest_pause && 2 * growth * pause < level_.words()) pause *= 2;
+  return (level_.length() + 1) % pause == 0;
+}
+
+void Prover::test_and_trim(const Rules& rules, const WitnessSink& sink) {
+  extensions_ = std::vector<Link>(level_.held());
+  for (std::size_t i = 0; i < level_.held(); ++i) {
+    extensions_[i] = Link(0, level_.successors(i).letters());
+  }
+  if (rules.format > 1 && !worth_testing()) return;
+  Tests tests([&] { return FeasibilityTest::create(rules, level_.length() + 1); });
+  Bitmap alive(level_.words() / 64 + 1, ~std::uint64_t{0});
+  // Trimming between rounds spares a tenth of the tests. More of it costs more than it spares.
+  const std::uint64_t rounds = rules.format == 1 ? 1 : 16;
+  const int passes = rules.format == 1 ? 0 : 2;
+  for (std::uint64_t round = 0; round < rounds; ++round) {
+    const Range range{level_.words() * round / rounds, level_.words() * (round + 1) / rounds};
+    if (range.first == range.last) continue;
+    test_extensions(range, tests, sink);
+    for (int pass = 0; pass < passes; ++pass) trim(alive);
+  }
+  while (trim(alive)) {
+  }
+}
+
+void Prover::test_extensions(Range range, Tests& tests, const WitnessSink& sink) {
   const int length = level_.length() + 1;
-  tbb::enumerable_thread_specific<std::unique_ptr<FeasibilityTest>> tests(
-      [&] { return FeasibilityTest::create(rules, length); });
   std::atomic<std::uint64_t> tested = 0;
   std::atomic<std::uint64_t> witnesses = 0;
   const auto test_block = [&](std::size_t first, std::size_t last, std::string& shared_buffer) {
@@ -81,17 +112,20 @@ void Prover::test_extensions(const Rules& rules, const WitnessSink& sink) {
     buffer.clear();
     Word word(length);
     Tally tally;
+    const std::uint64_t offset = level_.deal().global(first) - first;
     for (std::size_t i = first; i < last; ++i) {
+      const std::uint64_t number = offset + i;
+      std::uint32_t letters = extensions_[i].letters();
+      if (letters == 0 || number < range.first || number >= range.last) continue;
       level_.spell(i, word);
-      std::uint32_t letters = level_.successors(i).letters();
       for_each_bit(letters, [&](int bit) {
         word.back() = static_cast<std::uint8_t>(bit + 1);
         ++tally.tested;
-        const Hint* hint = feasibility.refute(word);
-        if (hint == nullptr) return;
+        const Refutation* refutation = feasibility.refute(word);
+        if (refutation == nullptr) return;
         ++tally.witnesses;
         letters &= ~(1U << bit);
-        if (sink.encode) sink.encode(word, *hint, buffer);
+        if (sink.encode) sink.encode(word, *refutation, buffer);
       });
       extensions_[i] = Link(0, letters);
     }
@@ -101,7 +135,7 @@ void Prover::test_extensions(const Rules& rules, const WitnessSink& sink) {
   };
 
   std::vector<std::string> buffers;
-  for_each_batch([&](std::size_t first, std::size_t last) {
+  for_each_batch(range, [&](std::size_t first, std::size_t last) {
     buffers.resize(blocks_in(last - first));
     tbb::parallel_for(std::size_t{0}, buffers.size(), [&](std::size_t block) {
       const std::size_t start = first + block * Deal::block;
@@ -131,39 +165,37 @@ void Prover::write_in_order(std::span<const std::string> buffers, const WitnessS
   }
 }
 
-void Prover::trim() {
-  Bitmap alive(level_.words() / 64 + 1, ~std::uint64_t{0});
-  for (bool changed = true; changed;) {
-    Bitmap has_exit(alive.size());
-    Bitmap has_entry(alive.size());
-    tbb::parallel_for(std::size_t{0}, blocks_in(level_.held()), [&](std::size_t block) {
-      BitWriter exits(has_exit);
-      BitWriter entries(has_entry);
-      const std::size_t first = block * Deal::block;
-      const std::uint64_t offset = level_.deal().global(first) - first;
-      for (std::size_t i = first; i < std::min(first + Deal::block, level_.held()); ++i) {
-        if (extensions_[i].letters() == 0) continue;
-        std::uint32_t letters = test(alive, offset + i) ? extensions_[i].letters() : 0;
-        for_each_bit(letters, [&](int bit) {
-          const std::uint64_t successor = level_.successors(i).follow(bit);
-          if (test(alive, successor)) {
-            entries.set(successor);
-          } else {
-            letters &= ~(1U << bit);
-          }
-        });
-        extensions_[i] = Link(0, letters);
-        if (letters != 0) exits.set(offset + i);
-      }
-      exits.flush();
-      entries.flush();
-    });
-    communicator_->unite(has_exit);
-    communicator_->unite(has_entry);
-    for (std::size_t cell = 0; cell < alive.size(); ++cell) has_exit[cell] &= has_entry[cell];
-    changed = has_exit != alive;
-    alive = std::move(has_exit);
-  }
+bool Prover::trim(Bitmap& alive) {
+  Bitmap has_exit(alive.size());
+  Bitmap has_entry(alive.size());
+  tbb::parallel_for(std::size_t{0}, blocks_in(level_.held()), [&](std::size_t block) {
+    BitWriter exits(has_exit);
+    BitWriter entries(has_entry);
+    const std::size_t first = block * Deal::block;
+    const std::uint64_t offset = level_.deal().global(first) - first;
+    for (std::size_t i = first; i < std::min(first + Deal::block, level_.held()); ++i) {
+      if (extensions_[i].letters() == 0) continue;
+      std::uint32_t letters = test(alive, offset + i) ? extensions_[i].letters() : 0;
+      for_each_bit(letters, [&](int bit) {
+        const std::uint64_t successor = level_.successors(i).follow(bit);
+        if (test(alive, successor)) {
+          entries.set(successor);
+        } else {
+          letters &= ~(1U << bit);
+        }
+      });
+      extensions_[i] = Link(0, letters);
+      if (letters != 0) exits.set(offset + i);
+    }
+    exits.flush();
+    entries.flush();
+  });
+  communicator_->unite(has_exit);
+  communicator_->unite(has_entry);
+  for (std::size_t cell = 0; cell < alive.size(); ++cell) has_exit[cell] &= has_entry[cell];
+  const bool changed = has_exit != alive;
+  alive = std::move(has_exit);
+  return changed;
 }
 
 std::uint64_t Prover::number_extensions() {
@@ -233,13 +265,12 @@ void Prover::fill(Level& next, std::size_t first, std::size_t last) {
 }
 
 void Prover::advance(const Rules& rules, const WitnessSink& sink) {
-  extensions_ = std::vector<Link>(level_.held());
-  test_extensions(rules, sink);
-  trim();
+  test_and_trim(rules, sink);
   const std::uint64_t words = number_extensions();
   require_memory_for(words);
   Level next(level_.k(), level_.length() + 1, words, level_.deal());
-  for_each_batch([&](std::size_t first, std::size_t last) { fill(next, first, last); });
+  for_each_batch({0, level_.words()},
+                 [&](std::size_t first, std::size_t last) { fill(next, first, last); });
   level_ = std::move(next);
   extensions_ = std::vector<Link>();
   tally_.widest = std::max(tally_.widest, words);

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <tbb/enumerable_thread_specific.h>
+
 #include <functional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 
 #include "lab/prove/communicator.hpp"
+#include "lab/prove/feasibility.hpp"
 #include "lab/prove/level.hpp"
 
 namespace evenkeep::lab {
@@ -13,7 +16,7 @@ namespace evenkeep::lab {
 /// Where witnesses go. Leave it empty to discard them.
 struct WitnessSink {
   /// Appends a witness to a buffer. Called on many threads and on every member.
-  std::function<void(const Word&, const Hint&, std::string&)> encode;
+  std::function<void(const Word&, const Refutation&, std::string&)> encode;
   /// Receives the buffers in the order of their words, on the leader alone.
   std::function<void(std::string_view)> write;
 };
@@ -50,14 +53,27 @@ class Prover {
   [[nodiscard]] Level gathered() const;
 
  private:
-  void test_extensions(const Rules& rules, const WitnessSink& sink);
+  using Tests = tbb::enumerable_thread_specific<std::unique_ptr<FeasibilityTest>>;
+  using Bitmap = std::vector<std::uint64_t>;
+  /// Words by their numbers over the whole communicator, `last` excluded.
+  struct Range {
+    std::uint64_t first = 0;
+    std::uint64_t last = 0;
+  };
+
+  /// Long words seldom branch and are nearly all feasible, so most of their levels go untested.
+  [[nodiscard]] bool worth_testing() const;
+  void test_and_trim(const Rules& rules, const WitnessSink& sink);
+  void test_extensions(Range range, Tests& tests, const WitnessSink& sink);
   void write_in_order(std::span<const std::string> buffers, const WitnessSink& sink);
-  void trim();
+  /// One pass. Returns whether `alive`, a bit for each word, has changed.
+  bool trim(Bitmap& alive);
   std::uint64_t number_extensions();
   void require_memory_for(std::uint64_t words) const;
   void fill(Level& next, std::size_t first, std::size_t last);
-  /// Calls `work(first, last)` on batches of this member's words, equally often on all members.
-  void for_each_batch(const std::function<void(std::size_t, std::size_t)>& work) const;
+  /// Calls `work(first, last)` on batches of this member's words that cover the range, equally
+  /// often on all members.
+  void for_each_batch(Range range, const std::function<void(std::size_t, std::size_t)>& work) const;
 
   Communicator* communicator_;
   Level level_;

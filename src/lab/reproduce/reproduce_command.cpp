@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "lab/commands.hpp"
 #include "lab/prove/prover.hpp"
@@ -188,6 +189,26 @@ void closed_forms(Comparison& comparison) {
   polynomial("k = 9: r", "x^8-7*x^7+22*x^6-40*x^5+39*x^4-17*x^3+10*x^2-8*x+1", exact(9).r);
 }
 
+/// Of three close updates, here 4, 5 and 8, the paper's proof drops the middle one and holds an
+/// older checkpoint, here 2, in its place. It overlooks that the first may go before the middle.
+void property_3(Comparison& comparison) {
+  Comparison::section("The proof of Property 3, on Round-Robin with k = 3 at 1, 2, 4, 5, 8, 10");
+  // The longest gap of what is held at an update, as a share of its time.
+  const auto share = [](std::initializer_list<int> held) {
+    int longest = 0;
+    int before = 0;
+    for (const int time : held) longest = std::max(longest, time - std::exchange(before, time));
+    return static_cast<double>(longest) / before;
+  };
+  const double before = std::max({share({1, 2, 4}), share({2, 4, 5}), share({4, 5, 8}),
+                                  share({5, 8, 10}), share({8, 10, 16})});
+  comparison.value("r before its step", "0.5", before);
+  const double after = share({2, 8, 10});
+  comparison.claim("r once its step has removed 5", "<= 0.5", fmt::format("{:.9f}", after),
+                   after <= before,
+                   {"the step is false, the property true; see docs/certificates.md", true});
+}
+
 /// The least q for which the truncated bounding expression can reach 1/b, for even k.
 double weak_bound(int k) {
   return (k + 1) * least(0, 0.5, [&](double b) {
@@ -242,6 +263,7 @@ int run_reproduce() {
   Comparison comparison;
   cyclic_tables(comparison);
   lower_bounds(comparison);
+  property_3(comparison);
   recursive_tables(comparison);
   closed_forms(comparison);
   asymptotic_bounds(comparison);

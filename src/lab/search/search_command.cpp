@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "lab/prove/certificate.hpp"
 #include "lab/prove/machine.hpp"
 #include "lab/search/anneal.hpp"
 #include "lab/search/cycle_search.hpp"
@@ -56,7 +57,8 @@ bool exhaust(const SearchOptions& options, Annealer& annealer, const Machine& ma
       for (int round = 0; round < rounds / 8; ++round) annealer.run_round();
       announce(options, annealer, machine);
     }
-    prover.advance({options.k, just_below(annealer.best().efficiency), options.property_4}, {});
+    prover.advance(
+        {options.k, just_below(annealer.best().efficiency), options.property_4, newest_format}, {});
     if (!options.quiet) machine.report(prover);
   }
   return true;
