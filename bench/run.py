@@ -160,26 +160,43 @@ def collisions() -> Iterator[Ratio]:
 def feasibility() -> Iterator[Ratio]:
     of = json.loads(shell("bench-feasibility"))
     print(f"{of['disagreements']} of GLPK's verdicts differ", file=sys.stderr)
-    what = f"deciding {of['words']:,} words, k = 11 / GLPK"
+    what = f"deciding {of['words']:,} words of format 1, k = 11 / GLPK"
     yield Ratio(what, of["ours"], of["cold"], "s", 1 / 40)
     yield Ratio("the same / GLPK from the last word's basis", of["ours"], of["warm"], "s")
 
 
 def proofs() -> Iterator[Ratio]:
-    two, one = seconds(f"{prove(12)} --threads 2", f"{prove(12)} --threads 1")
-    yield Ratio("`prove`, k = 12, two threads / one", two, one, "s", 1 / 1.7)
+    two, one = seconds(f"{prove(14)} --threads 2", f"{prove(14)} --threads 1", repeats=3)
+    yield Ratio("`prove`, k = 14, two threads / one", two, one, "s", 1 / 1.7)
     for k, limit in ((11, 5), (13, 180)):
         [both] = seconds(f"{prove(k)} | evenkeep-check -", repeats=1)
         yield Ratio(f"proving and checking, k = {k} / the limit", both, limit, "s", 1)
 
 
+def formats() -> Iterator[Ratio]:
+    def witnesses(options: str) -> int:
+        return int(shell(f"{prove(12)} {options} | tail -n 1").split()[1])
+
+    def processor_seconds(options: str) -> float:
+        before = os.times()
+        shell(f"{prove(14)} {options} | evenkeep-check -")
+        after = os.times()
+        user = after.children_user - before.children_user
+        return user + after.children_system - before.children_system
+
+    old = "--format 1"
+    yield Ratio("witnesses, k = 12 / format 1", witnesses(""), witnesses(old), "", 1 / 8)
+    ours, peer = processor_seconds(""), processor_seconds(old)
+    yield Ratio("processor time to prove and check k = 14 / format 1", ours, peer, "s", 1 / 3)
+
+
 def ranks() -> Iterator[Ratio]:
     mpirun = "mpirun --allow-run-as-root --oversubscribe -n 4"
-    shared, alone = peak_megabytes(prove(13), mpirun), peak_megabytes(prove(13))
-    yield Ratio("memory, k = 13, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
+    shared, alone = peak_megabytes(prove(16), mpirun), peak_megabytes(prove(16))
+    yield Ratio("memory, k = 16, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
 
 
-BENCHMARKS = [library, listings, folders, trees, bucket, collisions, feasibility, proofs, ranks]
+BENCHMARKS = [library, listings, folders, trees, bucket, collisions, feasibility, proofs, formats, ranks]
 
 
 def main() -> None:
