@@ -130,12 +130,12 @@ class Refutations {
   std::vector<Term> terms_;
 };
 
-using Fields = std::vector<std::string_view>;
+using Line = std::vector<std::string_view>;
 
 ExtraRows read_assumptions(Lines& lines) {
-  const Fields& assumed = lines.next();
-  if (assumed == Fields{"assumes", "2", "3", "4"}) return ExtraRows::property_4;
-  require(assumed == Fields{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");
+  const Line& assumed = lines.next();
+  if (assumed == Line{"assumes", "2", "3", "4"}) return ExtraRows::property_4;
+  require(assumed == Line{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");
   return ExtraRows::none;
 }
 
@@ -166,7 +166,7 @@ std::string check_lines(Lines& lines, const Limits& limits) {
   Survivors survivors(k - 1, limits);
   std::size_t witnesses = 0;
   Word word;
-  const Fields* fields = &lines.next();
+  const Line* fields = &lines.next();
   for (; fields->front() != "end"; fields = &lines.next(), ++witnesses) {
     const auto sign = std::ranges::find_if(*fields, [&](std::string_view field) {
       return field == ":" || (field == "=" && extra == ExtraRows::format_2);
@@ -183,7 +183,7 @@ std::string check_lines(Lines& lines, const Limits& limits) {
     }
     survivors.forbid(word);
   }
-  require(*fields == Fields{"end", std::to_string(witnesses)}, "the count of witnesses is wrong");
+  require(*fields == Line{"end", std::to_string(witnesses)}, "the count of witnesses is wrong");
   require(lines.at_end(), "text follows the 'end' line");
   require(!survivors.any_left(), "some infinite word avoids all the witnesses");
 

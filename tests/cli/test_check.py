@@ -130,14 +130,14 @@ def test_control_characters_are_no_blanks(certificate, blank):
 
 @pytest.mark.parametrize("letters", [8, 9, 40])
 def test_a_short_file_cannot_ask_for_much_memory(letters):
-    # At a low bound, any hint that doubles refutes any word.
-    hint = " ".join(str(2**j) for j in range(12 + letters))
+    # At a low bound, evenly spaced times refute any short word.
+    hint = " ".join(str(j + 1) for j in range(12 + letters))
     text = f"evenkeep-certificate 2\nk 12\nbound 0.1\n{'1 ' * letters}: {hint}\nend 1\n"
     assert "--max-words lifts this cap" in rejection(text)
 
 
 def test_max_words_replaces_the_cap():
-    hint = " ".join(str(2**j) for j in range(12 + 7))
+    hint = " ".join(str(j + 1) for j in range(12 + 7))
     text = f"evenkeep-certificate 2\nk 12\nbound 0.1\n{'1 ' * 7}: {hint}\nend 1\n"
     assert "lifts this cap" in rejection(text)
     for words, cause in ((2_000_000, "avoids all"), (1000, "too many words")):

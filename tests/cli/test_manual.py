@@ -54,7 +54,7 @@ def test_the_commands_print_what_the_manual_shows(page):
 
 def test_the_example_certificate_is_valid():
     page = (ROOT / "docs/certificates.md").read_text()
-    [certificate] = re.findall(r"^evenkeep-certificate 1\n.*?^end \d+\n", page, re.M | re.S)
+    [certificate] = re.findall(r"^evenkeep-certificate 2\n.*?^end \d+\n", page, re.M | re.S)
     assert run("evenkeep-check", "-", stdin=certificate).out in page
 
 

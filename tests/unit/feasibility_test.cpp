@@ -102,7 +102,7 @@ void expect_accepted(int k, const lab::Word& word, const std::vector<lab::Term>&
   EXPECT_NO_THROW(check.verify({word.begin(), word.end()}, terms));
 }
 
-TEST(DualSimplex, RefutesAllThatTheShortRowsDoAndMoreWhateverCameBefore) {
+TEST(SimplexTest, RefutesAllThatTheShortRowsDoAndMoreWhateverCameBefore) {
   std::mt19937_64 random(3);
   Counts counts;
   int by_looking_back = 0;

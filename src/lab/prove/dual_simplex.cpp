@@ -21,9 +21,9 @@ namespace evenkeep::lab {
 namespace {
 
 template <int Width>
-class DualSimplex final : public FeasibilityTest {
+class SimplexTest final : public FeasibilityTest {
  public:
-  DualSimplex(const Rules& rules, int length)
+  SimplexTest(const Rules& rules, int length)
       : rules_(rules),
         share_(rules.share()),
         growth_(rules.growth()),
@@ -321,10 +321,10 @@ class DualSimplex final : public FeasibilityTest {
 
 std::unique_ptr<FeasibilityTest> create_dual_simplex(const Rules& rules, int length) {
   const int times = rules.k + length;
-  if (times <= 24) return std::make_unique<DualSimplex<24>>(rules, length);
-  if (times <= 32) return std::make_unique<DualSimplex<32>>(rules, length);
-  if (times <= 40) return std::make_unique<DualSimplex<40>>(rules, length);
-  return std::make_unique<DualSimplex<most_simplex_times>>(rules, length);
+  if (times <= 24) return std::make_unique<SimplexTest<24>>(rules, length);
+  if (times <= 32) return std::make_unique<SimplexTest<32>>(rules, length);
+  if (times <= 40) return std::make_unique<SimplexTest<40>>(rules, length);
+  return std::make_unique<SimplexTest<most_simplex_times>>(rules, length);
 }
 
 }  // namespace evenkeep::lab
