@@ -196,7 +196,18 @@ def ranks() -> Iterator[Ratio]:
     yield Ratio("memory, k = 16, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
 
 
-BENCHMARKS = [library, listings, folders, trees, bucket, collisions, feasibility, proofs, formats, ranks]
+BENCHMARKS = [
+    library,
+    listings,
+    folders,
+    trees,
+    bucket,
+    collisions,
+    feasibility,
+    proofs,
+    formats,
+    ranks,
+]
 
 
 def main() -> None:

@@ -50,8 +50,13 @@ foreach(suite IN LISTS suites)
   add_test(NAME ${name} COMMAND "${EVENKEEP_PYTEST}" -q -p no:cacheprovider "${suite}")
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "EVENKEEP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endforeach()
+if(NOT EVENKEEP_FUZZERS)
+  # The longest start first, so that no core waits at the end.
+  set_tests_properties(remote backup_tools packaging PROPERTIES COST 100)
+endif()
 add_subdirectory(fuzz)
 
 # Only so that the linter finds its flags. test_packaging.py builds it from outside.
 add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/main.cpp consumer/cxx17/main.cpp release/program.cpp)
 target_link_libraries(consumer PRIVATE evenkeep::evenkeep)
+set_target_properties(consumer PROPERTIES UNITY_BUILD OFF)

@@ -91,7 +91,7 @@ def without(plan, point, heir, until):
 
 
 def exchanges(plan, growth):
-    """For each claim of the normal form that the plan breaks, the better plan that the proof makes."""
+    """For each claim of the normal form that the plan breaks, the better plan of the proof."""
     points = sorted(plan)
     for a, b, c in zip(points, points[1:], points[2:], strict=False):
         if plan[b] == c:

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <evenkeep/prune.hpp>
-
 #include <algorithm>
+#include <evenkeep/prune.hpp>
 
 #include "fuzz.hpp"
 #include "report/report.hpp"
