@@ -12,12 +12,15 @@ namespace {
 
 /// What a marker's name says, and the name that it says it of.
 std::pair<Hold, std::string_view> read_marker(std::string_view name, const Vocabulary& words) {
+  // The last letter alone rules out most suffixes, and this is asked of every name.
+  const auto ends_in = [&](const std::string& suffix) {
+    return !name.empty() && name.back() == suffix.back() && name.ends_with(suffix);
+  };
   for (const std::string& suffix : words.protecting_suffixes) {
-    if (name.ends_with(suffix)) return {Hold::marked, name.substr(0, name.size() - suffix.size())};
+    if (ends_in(suffix)) return {Hold::marked, name.substr(0, name.size() - suffix.size())};
   }
   for (const std::string& suffix : words.unfinished_suffixes) {
-    if (name.ends_with(suffix))
-      return {Hold::unfinished, name.substr(0, name.size() - suffix.size())};
+    if (ends_in(suffix)) return {Hold::unfinished, name.substr(0, name.size() - suffix.size())};
   }
   return {Hold::none, {}};
 }

@@ -44,8 +44,12 @@ void check_ids(Plan& plan, const SelectOptions& options) {
   std::string_view dashed;
   for_each_id(plan, options, [&](std::string_view id) {
     if (id.starts_with('-')) dashed = id;
+    // Without a branch, so that the usual id takes a few vector instructions.
+    unsigned char is_odd = 0;
+    for (const char c : id)
+      is_odd |= static_cast<unsigned char>(c <= '\'') | static_cast<unsigned char>(c == '\\');
+    if (is_odd == 0) return;
     for (const char c : id) {
-      if (c > '\'' && c != '\\') continue;
       if (c == '\0' || (!options.nul && (c == '\n' || c == '\r'))) {
         throw invalid(id, "{} cannot be printed as one line; add -0, and use xargs -0",
                       text::quoted(id));

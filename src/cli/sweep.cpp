@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <future>
 
 #include "cli/commands.hpp"
 #include "report/report.hpp"
@@ -54,10 +55,7 @@ class Sweep {
       if (runs.empty())
         leave(store->locate(""),
               "it holds no known layout at any depth; name the checkpoints with --match", true);
-      for (std::size_t i = 0; i < runs.size(); ++i) {
-        progress_.show("run {} of {}", i + 1, runs.size());
-        take_run(*store, runs[i]);
-      }
+      take_runs(location, *store, runs);
     } catch (const prune::Error& failure) {
       // A location that could not be opened may hold credentials, which its subject does not.
       leave(store ? store->locate("") : failure.subject(), failure.what(), true);
@@ -85,22 +83,52 @@ class Sweep {
   }
 
  private:
-  void take_run(prune::Store& root, const prune::Run& run) {
-    if (!run.skipped.empty()) return leave(root.locate(run.folder), run.skipped, run.failed);
+  void take_runs(const std::string& location, prune::Store& root,
+                 const std::vector<prune::Run>& runs) {
+    // A dry run changes nothing, so the plans of the next few runs can be made meanwhile. With
+    // --apply each plan is made under its run's lock, just before it is carried out.
+    constexpr std::size_t plans_ahead = 4;
+    const bool plans_early = !options_->apply && root.abilities().real_folders;
+    std::vector<std::future<prune::Plan>> plans(runs.size());
+    std::size_t started = 0;
+    for (std::size_t i = 0; i < runs.size(); ++i) {
+      for (; plans_early && started < std::min(i + plans_ahead, runs.size()); ++started) {
+        if (!runs[started].skipped.empty()) continue;
+        plans[started] = std::async([this, &location, &run = runs[started]] {
+          const auto own_root = prune::open_store(location);  // A store serves one thread.
+          return prune::plan(*prune::open_store(*own_root, run.folder), policy_for(run));
+        });
+      }
+      progress_.show("run {} of {}", i + 1, runs.size());
+      take_run(root, runs[i], std::move(plans[i]));
+    }
+  }
+
+  [[nodiscard]] prune::Options policy_for(const prune::Run& run) const {
     prune::Options policy = options_->policy;
     policy.naming.layouts_only = true;
     policy.pins.insert(policy.pins.end(), run.pins.begin(), run.pins.end());
-    try {
-      prune_run(*prune::open_store(root, run.folder), policy);
-    } catch (const prune::Error& failure) {
-      leave(root.locate(run.folder), failure.what(), true);
-    }
+    return policy;
+  }
+
+  void take_run(prune::Store& root, const prune::Run& run, std::future<prune::Plan> early) try {
+    if (!run.skipped.empty()) return leave(root.locate(run.folder), run.skipped, run.failed);
+    const std::unique_ptr<prune::Store> store = prune::open_store(root, run.folder);
+    if (early.valid()) return carry_out(*store, early.get(), std::nullopt);
+    prune_run(*store, policy_for(run));
+  } catch (const prune::Error& failure) {
+    leave(root.locate(run.folder), failure.what(), true);
   }
 
   void prune_run(prune::Store& store, const prune::Options& policy) {
     const std::optional<prune::Turn> turn =
         options_->apply ? std::optional(take_turn(store)) : std::nullopt;
-    const prune::Plan plan = prune::plan(store, policy);
+    carry_out(store, prune::plan(store, policy), turn);
+  }
+
+  /// Without a turn it only reports.
+  void carry_out(prune::Store& store, const prune::Plan& plan,
+                 const std::optional<prune::Turn>& turn) {
     const std::string where = text::printable(store.locate("")) + ": ";
     progress_.clear();
     report::write_warnings(plan, options_->apply, where, messages_);

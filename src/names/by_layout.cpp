@@ -47,8 +47,9 @@ bool LayoutMatcher::is_confirmed(const Layout& layout, const Table& table) {
     scene_->for_each_part(
         table.group().entries[row], table.stem(row).size(),
         [&](const Part& part) { confirmed = confirmed || layout.inside.fit(part.path); });
+    if (confirmed) return true;  // Each further member would cost a walk.
   }
-  return confirmed;
+  return false;
 }
 
 bool LayoutMatcher::applies(const Layout& layout, const Family& family, const Table& table) {

@@ -23,7 +23,10 @@ template <std::size_t Count>
 std::optional<int> index_of(std::string_view word,
                             const std::array<std::string_view, Count>& names) {
   if (word.size() < 3 || word.size() > longest_name) return std::nullopt;
+  const char first = text::lower(word[0]);
+  const char second = text::lower(word[1]);
   for (std::size_t i = 0; i < Count; ++i) {
+    if (names[i][0] != first || names[i][1] != second) continue;
     const std::string_view name = word.size() == 3 ? names[i].substr(0, 3) : names[i];
     if (std::ranges::equal(word, name, {}, text::lower)) return static_cast<int>(i);
   }
@@ -74,9 +77,12 @@ bool read_unmarked(Cursor& cursor, DateText& date, std::string_view order,
 bool read_marked(Cursor& cursor, DateText& date, std::string_view order, std::size_t year_digits) {
   // Without a long year and a day, only two digits each tell a date from a version.
   const bool is_plain = year_digits == 4 && order.size() == 3;
-  const bool has_name = is_letter(Cursor{cursor.text, cursor.at + cursor.run()}.peek()) ||
-                        is_letter(Cursor{cursor.text, cursor.at + cursor.run() + 1}.peek());
-  const std::size_t shortest = is_plain || has_name ? 1 : 2;
+  const auto has_name = [&] {
+    const std::size_t after = cursor.at + cursor.run();
+    return is_letter(text::char_at(cursor.text, after)) ||
+           is_letter(text::char_at(cursor.text, after + 1));
+  };
+  const std::size_t shortest = is_plain || has_name() ? 1 : 2;
   char mark = '\0';
   for (std::size_t i = 0; i < order.size(); ++i) {
     if (i == 1 && !is_letter(cursor.peek())) {

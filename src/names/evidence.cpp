@@ -53,7 +53,7 @@ class Numbers {
   }
   /// Whether each was written well after the one before, or with `direction` -1, well before it.
   [[nodiscard]] bool were_written_in_turn(int direction) const {
-    if (!scene_->sight.shows_files()) return false;
+    if (!scene_->sight.is_worth_dating(series_->entries.front())) return false;
     const std::vector<Checkpoint>& all = series_->checkpoints;
     std::size_t in_turn = 0;
     for (std::size_t i = 1; i < all.size(); ++i) {

@@ -49,6 +49,8 @@ class Sight {
   [[nodiscard]] virtual bool shows_files() const { return false; }
   virtual Measure measure(Entry /*entry*/) { return {}; }
   virtual void for_each_part(Entry /*entry*/, const std::function<void(const Part&)>& /*visit*/) {}
+  /// Whether to find out when an entry was written, which for a folder takes a walk through it.
+  [[nodiscard]] virtual bool is_worth_dating(Entry /*entry*/) const { return shows_files(); }
 };
 
 /// The names of a folder or a listing, where the position is in each, and what else can be seen.

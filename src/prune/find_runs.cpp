@@ -23,9 +23,13 @@ bool may_be_checkpoint(const Found& found, const Scene& scene) {
 /// walk reports it when it gets there, and a plan refuses.
 class Lenient final : public Sight {
  public:
-  explicit Lenient(Folder& folder) : folder_(&folder) {}
+  Lenient(Folder& folder, const Names& names) : folder_(&folder), names_(&names) {}
 
   [[nodiscard]] bool shows_files() const override { return true; }
+  /// Folders such as `run-3` are entered in whatever order they were written.
+  [[nodiscard]] bool is_worth_dating(Entry entry) const override {
+    return names_state_or_copy((*names_)[entry]);
+  }
   Measure measure(Entry entry) override try {
     return folder_->measure(entry);
   } catch (const Error&) {
@@ -39,6 +43,7 @@ class Lenient final : public Sight {
 
  private:
   Folder* folder_;
+  const Names* names_;
 };
 
 class RunFinder {
@@ -77,7 +82,7 @@ class RunFinder {
     const std::unique_ptr<Store> store = open_store(*store_, path);
     Names names;
     Folder folder(*store, names);
-    Lenient sight(folder);
+    Lenient sight(folder, names);
     Scene scene{names, sight};
     std::vector<bool> is_closed(names.size());
     Detection detection = detect_series(scene, *naming_, zone_);

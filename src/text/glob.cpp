@@ -23,6 +23,24 @@ std::vector<std::size_t> first_choice(std::string_view glob) {
   return {};
 }
 
+/// The longest stretch of plain text before the first escape and outside all sets, or less.
+std::string longest_text_in(std::string_view glob) {
+  std::string_view longest;
+  for (std::size_t at = 0; at < glob.size();) {
+    const std::size_t end = std::min(glob.find_first_of("*?[\\", at), glob.size());
+    if (end - at > longest.size()) longest = glob.substr(at, end - at);
+    if (end == glob.size() || glob[end] == '\\') break;
+    at = end + 1;
+    if (glob[end] != '[') continue;
+    // Only a simple set is stepped over: one that holds no bracket and no escape.
+    const std::size_t close = glob.find_first_of("[]\\", at);
+    const bool is_simple = close != glob.npos && glob[close] == ']' && close >= at + 2;
+    if (!is_simple) break;
+    at = close + 1;
+  }
+  return std::string(longest);
+}
+
 }  // namespace
 
 void Globs::add(std::string_view glob) {
@@ -45,8 +63,9 @@ void Globs::expand(const std::string& glob, std::size_t& room) {
 
 void Globs::add_choice(std::string glob) {
   const std::size_t first = glob.find_first_of("*?[\\");
-  Choice choice{{}, glob.substr(0, first), {}, first == glob.npos};
+  Choice choice{{}, glob.substr(0, first), {}, first == glob.npos, {}};
   if (!choice.is_plain) choice.end = glob.substr(glob.find_last_of("*?[]\\") + 1);
+  choice.inside = longest_text_in(glob);
   choice.glob = std::move(glob);
   choices_.push_back(std::move(choice));
 }
@@ -55,6 +74,7 @@ bool Globs::fit(std::string_view name) const {
   return std::ranges::any_of(choices_, [&](const Choice& choice) {
     if (choice.is_plain) return name == choice.glob;
     if (!name.starts_with(choice.start) || !name.ends_with(choice.end)) return false;
+    if (name.find(choice.inside) == name.npos) return false;
     return ::fnmatch(choice.glob.c_str(), std::string(name).c_str(), 0) == 0;
   });
 }

@@ -24,6 +24,7 @@ class Globs {
     std::string start;
     std::string end;
     bool is_plain = false;
+    std::string inside;  ///< Text that every name which fits has somewhere.
   };
 
   void add_choice(std::string glob);
