@@ -98,7 +98,7 @@ class EvenKeepCheckpoint(ModelCheckpoint):
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         super().on_train_start(trainer, pl_module)
-        if not trainer.ckpt_path or trainer.fast_dev_run:
+        if not trainer.ckpt_path or getattr(trainer, "fast_dev_run", False):
             return
         if trainer.is_global_zero:
             run = self._own_run(trainer)
