@@ -84,6 +84,14 @@ def test_the_recorded_command_finds_the_catalogue_entry(k):
     assert low < high and (k > 10 or high - low <= 1e-6)
 
 
+@pytest.mark.heavy
+@pytest.mark.parametrize("k", [18, 65, 100])
+def test_the_recorded_command_finds_the_record(k):
+    entry = record("records", k)
+    found = json.loads(lab(*shlex.split(entry["command"])[1:]).stdout)
+    assert found["efficiency"] == pytest.approx(entry["efficiency"], abs=1e-9)
+
+
 def test_a_timed_search_gives_a_valid_schedule():
     found = lab("search", "-k", 70, "--seconds", 0.2, "--seed", 3, "--json").out
     check(found)
