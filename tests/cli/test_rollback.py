@@ -105,3 +105,12 @@ def test_any_later_run_finishes_one_that_was_killed(run, tmp_path):
         prune(folder, 9)
         assert tree(folder) == tree(done)
     assert nth > 5
+
+
+def test_it_refuses_where_it_could_not_set_aside_or_cannot_tell_the_series(run, tmp_path):
+    make(run, "abandoned")
+    before = tree(run)
+    assert "in the way" in roll_back(run, 25, code=2).err and tree(run) == before
+    two = tmp_path / "two"
+    make(two, *(f"{model}-step-{step}.pt" for model in ("ant", "bee") for step in (10, 20, 30)))
+    assert "--match" in roll_back(two, 15, code=2).err and len(listing(two)) == 6

@@ -156,3 +156,32 @@ def test_odd_names_are_handled_exactly(tmp_path, start):
     exact = bytes.fromhex(victim["names_hex"][0]) if "names_hex" in victim else victim["names"][0]
     assert os.fsdecode(exact) == f"{start}_10"
     assert listing(tmp_path) == {f"{start}_20"}
+
+
+def test_a_copy_of_a_large_tree_that_lost_most_files_is_not_the_last_whole_one(tmp_path):
+    names = [a + b for a in "abcdefghij" for b in "klmnopqrst"]
+    for day in range(1, 7):
+        make(
+            tmp_path, *(f"backup-2026-03-0{day}/{name}" for name in names[: 100 if day < 5 else 30])
+        )
+    for day in (5, 6):
+        make(tmp_path, f"backup-2026-03-0{day}/ak", content="x" * 280)  # The size gives no sign.
+    prune(tmp_path, 1)
+    assert "backup-2026-03-04" in listing(tmp_path) and "backup-2026-03-02" not in listing(tmp_path)
+
+
+def test_a_state_file_that_is_cut_short_does_not_lose_the_best(tmp_path):
+    state = '{"best_model_checkpoint": "out/checkpoint-200", "log_history": []}'
+    for step in range(100, 601, 100):
+        make(tmp_path, f"checkpoint-{step}/model.safetensors")
+        text = state if step < 600 else state[:20].ljust(len(state))
+        make(tmp_path, f"checkpoint-{step}/trainer_state.json", content=text)
+    prune(tmp_path, 1)
+    assert "checkpoint-200" in listing(tmp_path) and "checkpoint-100" not in listing(tmp_path)
+
+
+def test_a_file_with_two_names_in_one_checkpoint_is_freed_once(tmp_path):
+    for step in (10, 20):
+        make(tmp_path, f"step-{step}/weights", content="x" * 100_000)
+        os.link(tmp_path / f"step-{step}/weights", tmp_path / f"step-{step}/tied")
+    assert 100_000 <= prune(tmp_path, 1)["bytes_freed"] < 150_000

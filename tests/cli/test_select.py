@@ -198,3 +198,16 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with open(tmp_path / "huge", "wb") as sparse:
         sparse.truncate(65 << 30)
     assert "limit of 64 GiB" in evenkeep("select", "--keep", 1, tmp_path / "huge", code=2).err
+
+
+@pytest.mark.parametrize("pin", ["step-300", "runs/step-300", "step-3*"])
+def test_a_pin_may_name_any_part_of_a_path(pin):
+    paths = [f"runs/step-{step}/model.pt" for step in range(100, 801, 100)]
+    assert "runs/step-300/model.pt" in select(paths, 1)
+    assert "runs/step-300/model.pt" not in select(paths, 1, "--pin", pin)
+
+
+def test_the_newest_set_of_shards_that_lacks_one_does_not_replace_a_whole_set():
+    names = [f"step-{step}-rank-{rank}.pt" for step in (10, 20, 30, 40) for rank in range(4)]
+    removed = select(names[:-1], 1)
+    assert "step-10-rank-0.pt" in removed and not any("step-30" in name for name in removed)
