@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "store/errors.hpp"
+#include "text/escape.hpp"
 
 namespace evenkeep::prune {
 namespace {
@@ -90,7 +91,7 @@ class Events {
     throw invalid(source_->name(),
                   "{} is not whole JSON at byte {} ({}); check that the command that "
                   "wrote it succeeded, and that it is UTF-8",
-                  source_->name(), at, cause);
+                  source_->name(), at, text::printable(cause));
   }
 
  private:
