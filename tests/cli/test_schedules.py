@@ -50,6 +50,15 @@ def test_the_closed_form_is_rounded_down_by_less_than_its_last_digit(k):
     assert is_enough(shown["lower_bound"] + Fraction(1, 10**7))
 
 
+@pytest.mark.parametrize("k", range(17, 21))
+def test_the_certified_interval_of_a_larger_k_is_shown(k):
+    bound = record("bounds", k)
+    shown = json.loads(evenkeep("schedule", "-k", k, "--family", "record", "--json").out)
+    assert shown["lower_bound_certified"] and shown["lower_bound"] == bound["lower_bound"]
+    assert shown["efficiency"] == bound["efficiency"] > bound["lower_bound"]
+    assert k > 17 or bound["efficiency"] - bound["lower_bound"] <= 1e-6
+
+
 @pytest.mark.parametrize("k", range(2, 17))
 def test_the_record_settles_small_k(k):
     bound = record("bounds", k)
