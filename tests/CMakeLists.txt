@@ -39,7 +39,7 @@ if(NOT EVENKEEP_MPI)
 endif()
 # These spend their time in programs that the sanitizers do not see, so once is enough.
 if(EVENKEEP_FUZZERS)
-  list(FILTER suites EXCLUDE REGEX "test_backup_tools|test_remote")
+  list(FILTER suites EXCLUDE REGEX "test_backup_tools|test_lemmas|test_remote")
 else()
   list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
 endif()
