@@ -50,6 +50,8 @@ Sign sign_from(const Json& json) {
           .weak_words = words_at(json, "weak_words"),
           .weak_endings = words_at(json, "weak_endings"),
           .holds = globs_at(json, "holds"),
+          .weak_holds = globs_at(json, "weak_holds"),
+          .beside = globs_at(json, "beside"),
           .spoils_folder = json.value("spoils_folder", false)};
 }
 
@@ -94,6 +96,7 @@ Vocabulary read_vocabulary() {
   for (const auto& [key, role] : roles) {
     for (const std::string& word : words_at(json.at("labels"), key)) all.labels[word] = role;
   }
+  all.series_names = words_at(json, "series_names");
   all.units = words_at(json, "units");
   all.state_words = words_at(json, "state_words");
   all.copy_words = words_at(json, "copy_words");

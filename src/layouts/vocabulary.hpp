@@ -53,6 +53,10 @@ struct Sign {
   Words weak_endings;
   /// Paths inside a member, with `#` for each number.
   text::Globs holds;
+  /// These yield to a date, a stride, or a member's name that means saved state or a copy.
+  text::Globs weak_holds;
+  /// Names with no number that show it of the series in their folder.
+  text::Globs beside;
   /// Whether the other series of the folder cannot be pruned either.
   bool spoils_folder = false;
 
@@ -62,6 +66,8 @@ struct Sign {
 
 struct Vocabulary {
   std::map<std::string, Role, std::less<>> labels;
+  /// Labels that tell things apart, but that people also call a series by, as in `agent_1000.pt`.
+  Words series_names;
   Words units;
   /// Words and endings that mean a program's saved state, and those that mean any kept copy.
   Words state_words;

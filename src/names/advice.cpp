@@ -167,11 +167,15 @@ bool are_companions(const Found& one, const Found& other) {
   // The steps agree throughout, but for a last save that is half done.
   const bool agree = shared > 0 && shared + 1 >= std::max(one.size(), other.size());
   if (without_numbers(a.name) == without_numbers(b.name)) {
-    // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind. Other numbers are ranks.
+    // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind. Other numbers are ranks,
+    // or after a date, the stripes of one backup.
     const std::size_t differs = std::ranges::mismatch(a.name, b.name).in1 - a.name.begin();
     const std::size_t start = a.name.find_last_not_of("0123456789", differs - 1) + 1;
     const Span number = Span::of(differs > 0 ? start : 0, text::end_of_digits(a.name, differs));
-    return agree && a.scale != Scale::date && !tells_apart(role_of(a.name, number));
+    if (!agree || tells_apart(role_of(a.name, number))) return false;
+    const bool is_stripe =
+        first.before == second.before && !text::is_letter(text::char_at(a.name, number.begin - 1));
+    return a.scale != Scale::date || is_stripe;
   }
   if (shared == 0 || 2 * shared < std::min(one.size(), other.size())) return false;
   if (a.scale == Scale::date) {
@@ -191,9 +195,17 @@ bool is_continued_by(const Found& one, const Found& other) {
   const Series& a = one.series;
   const Series& b = other.series;
   if (a.scale != Scale::date || b.scale != Scale::date) return false;
-  const std::string blanked = without_numbers(a.name);
-  return blanked == without_numbers(b.name) && blanked.find("#.#") != blanked.npos &&
+  return version_pattern(one) == version_pattern(other) &&
          a.checkpoints.back().position < b.checkpoints.front().position;
+}
+
+bool share_their_dates(const Found& one, const Found& other) {
+  const Series& a = one.series;
+  const Series& b = other.series;
+  if (a.scale != Scale::date || b.scale != Scale::date) return false;
+  if (one.layout != nullptr || other.layout != nullptr) return false;
+  // The last save may be half done.
+  return shared_positions(a, b) + 1 >= std::max(one.size(), other.size());
 }
 
 std::string version_pattern(const Found& found) {
@@ -203,7 +215,8 @@ std::string version_pattern(const Found& found) {
     const std::size_t end = std::min(name.find_first_not_of("0123456789.", at), name.size());
     std::string_view run = std::string_view(name).substr(at, end - at);
     while (run.ends_with('.')) run.remove_suffix(1);
-    const bool is_version = text::is_digit(name[at]) && run.find('.') != run.npos;
+    const bool has_label = label_before(name, at) == "v";
+    const bool is_version = text::is_digit(name[at]) && (has_label || run.find('.') != run.npos);
     pattern += is_version ? '*' : name[at];
     at += is_version ? run.size() : 1;
   }

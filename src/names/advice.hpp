@@ -18,7 +18,10 @@ bool are_companions(const Found& one, const Found& other);
 /// Whether one series takes over where the other ends, under a name that differs in a version.
 bool is_continued_by(const Found& one, const Found& other);
 
-/// The series' pattern, with a star for each version such as 17.9.1.
+/// Whether two series have the same dates. They may be two databases, or a site and its database.
+bool share_their_dates(const Found& one, const Found& other);
+
+/// The series' pattern, with a star for each version such as 17.9.1 or v3.
 std::string version_pattern(const Found& found);
 
 /// One pattern that fits all these series' names.

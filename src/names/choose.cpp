@@ -150,11 +150,27 @@ class Chooser {
     return pattern == version_pattern(*dated.back()) ? pattern : "";
   }
 
+  /// One pattern for dated series that may be the files of one backup, or empty. To thin one of
+  /// those alone would tear the backups, while to thin separate series as one does no harm.
+  [[nodiscard]] std::string pattern_across_series() const {
+    std::vector<const Found*> all;
+    for (const Found& each : found_) {
+      if (!is_single(each)) all.push_back(&each);
+    }
+    if (all.size() < 2 || all.size() > most_lines_of_advice) return {};
+    const auto is_in_step = [&](const Found* each) { return share_their_dates(*all[0], *each); };
+    return std::ranges::all_of(all, is_in_step) ? joined_pattern(all) : "";
+  }
+
   [[nodiscard]] Error several() const {
     std::vector<Advice> advice;
     const std::string across = pattern_across_versions();
     if (!across.empty()) advice.push_back({across, "all versions as one series"});
-    for (const std::vector<const Found*>& set : companion_sets(found_, scene_)) {
+    const std::vector<std::vector<const Found*>> sets = companion_sets(found_, scene_);
+    const std::string together = pattern_across_series();
+    if (!together.empty() && together != joined_pattern(sets.front()))
+      advice.push_back({together, "all files of a date as one"});
+    for (const std::vector<const Found*>& set : sets) {
       const std::size_t count = std::ranges::max(set, {}, &Found::size)->size();
       if (count < 2 || !across.empty()) continue;
       const std::string remark =

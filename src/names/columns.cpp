@@ -6,6 +6,8 @@
 #include <numeric>
 #include <set>
 
+#include "text/paths.hpp"
+
 namespace evenkeep::prune {
 namespace {
 
@@ -95,7 +97,28 @@ bool holds_unix_times(const Table& table, const Column& column) {
   return !is_dense && !(in_seconds && (factor % page == 0 || factor % round_count == 0));
 }
 
+/// As the second date in `forum-2026-03-01-v20260115093000`.
+bool is_version_after_date(const Table& table, const Column& column) {
+  return label_before(table.stem(0), table.span(0, column).begin) == "v" &&
+         std::ranges::any_of(table.columns(), &Column::is_time);
+}
+
+/// `agent_1.pt` to `agent_9.pt` are nine agents, but `agent_1000.pt` to `agent_9000.pt` are one.
+bool counts_steps_of_one(const Table& table, const Column& column) {
+  // Sizes of batches and of networks have smaller factors in common.
+  constexpr std::uint64_t least_stride = 50;
+  const std::string label = label_before(table.stem(0), table.span(0, column).begin);
+  if (!vocabulary().series_names.contains(label)) return false;
+  // With no ending, `run_100` and `run_200` may be folders, each with a whole run.
+  if (ending_of(text::last_part(table.stem(0))).empty()) return false;
+  return common_factor(values_of(table, column)) >= least_stride;
+}
+
 void classify(const Table& table, Column& column) {
+  if (is_version_after_date(table, column)) {
+    column.role = Role::setting;
+    return;
+  }
   const Field::Kind kind = table.group().field(0, column.first).kind;
   if (kind == Field::Kind::date) column.kind = Column::Kind::date;
   if (kind == Field::Kind::weekday) column.kind = Column::Kind::weekday;
@@ -128,6 +151,9 @@ Table::Table(const Names& names, const Group& group)
     column.varies = first_change(column) > 0;
     columns_.push_back(column);
   }
+  if (std::ranges::count_if(columns_, &Column::varies) != 1) return;
+  Column& varying = *std::ranges::find_if(columns_, &Column::varies);
+  if (tells_apart(varying.role) && counts_steps_of_one(*this, varying)) varying.role = Role::plain;
 }
 
 std::size_t Table::first_change(const Column& column) const {

@@ -22,10 +22,8 @@ constexpr double slow_copy = 20e6;
 /// What the numbers and times of a series show.
 class Numbers {
  public:
-  Numbers(const Found& found, const Scene& scene) : series_(&found.series), scene_(&scene) {
-    if (series_->scale != Scale::steps) return;
-    for (const Checkpoint& each : series_->checkpoints) steps.push_back(each.position.whole);
-  }
+  Numbers(const Found& found, const Scene& scene)
+      : steps(steps_of(found.series)), series_(&found.series), scene_(&scene) {}
 
   [[nodiscard]] bool are_dense() const {
     return !steps.empty() && steps.back() - steps.front() < steps.size();
@@ -37,6 +35,19 @@ class Numbers {
   [[nodiscard]] bool are_years() const {
     return !steps.empty() && steps.front() >= 1950 && steps.back() <= 2100 &&
            steps.back() - steps.front() < 2 * steps.size() + 3;
+  }
+  /// As the ids of jobs are: long, and close together for their size.
+  [[nodiscard]] bool are_serial_numbers() const {
+    constexpr std::uint64_t six_digits = 100'000;
+    return !steps.empty() && steps.front() >= six_digits &&
+           steps.back() - steps.front() < steps.front() / 10;
+  }
+  /// Kelvins in a sweep, from below freezing to less than three times the lowest.
+  [[nodiscard]] bool may_be_temperatures() const {
+    constexpr std::uint64_t coldest = 200;
+    constexpr std::uint64_t hottest = 1000;
+    return !steps.empty() && steps.front() >= coldest && steps.back() < hottest &&
+           steps.back() < 3 * steps.front();
   }
   /// As the sizes of a model are.
   [[nodiscard]] bool keep_doubling() const {
@@ -97,6 +108,21 @@ bool word_is_enough(const Found& found, const Scene& scene, const Numbers& numbe
   return is_folder || !numbers.count_from_zero();
 }
 
+/// As in `T300` and `300K`.
+bool is_marked_as_temperature(const Found& found, const Scene& scene) {
+  const std::string_view name = scene.names[found.newest()];
+  const Span number = scene.positions[found.newest()];
+  if (text::char_at(name, number.end) == 'K') return !means_progress(found.role);
+  return text::char_at(name, number.begin - 1) == 'T' && found.role == Role::time;
+}
+
+/// As `17` and `shop.3`. The segments of a store are named so, and are written in turn too.
+bool is_file_with_no_ending(const Found& found, const Scene& scene) {
+  const Entry entry = found.newest();
+  return scene.sight.shows_files() && !scene.sight.measure(entry).is_folder &&
+         scene.positions[entry].end == scene.names[entry].size();
+}
+
 std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbers& numbers) {
   Series& series = found.series;
   const std::string_view stem = scene.stem(found.newest());
@@ -115,8 +141,12 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   if (series.scale == Scale::decimal && (names_state(stem) || starts_near_zero)) {
     return accept(series, Basis::stride, "the numbers advance as a simulated time does");
   }
-  if (numbers.were_written_in_turn(1))
+  if (numbers.are_serial_numbers()) return unproven("have numbers like the ids of jobs");
+  if (numbers.were_written_in_turn(1)) {
+    if (!is_saved && is_file_with_no_ending(found, scene))
+      return unproven("have no word or ending that tells them from the segments of one store");
     return accept(series, Basis::times, "they were written in turn");
+  }
   if (is_saved && numbers.were_pruned()) {
     return accept(series, Basis::stride, "the numbers have the gaps that pruning leaves");
   }
@@ -127,8 +157,7 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   if (numbers.count_from_zero()) {
     return unproven(
         "count from 0, as do ranks, parts, and rotations where a higher number is older, and "
-        "nothing "
-        "shows that they were written in turn");
+        "nothing shows that they were written in turn");
   }
   Doubt doubt = unproven(
       "have no date, no word for progress, no stride, and no times that show them written in turn");
@@ -140,6 +169,13 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
 }
 
 }  // namespace
+
+std::vector<std::uint64_t> steps_of(const Series& series) {
+  std::vector<std::uint64_t> steps;
+  if (series.scale != Scale::steps) return steps;
+  for (const Checkpoint& each : series.checkpoints) steps.push_back(each.position.whole);
+  return steps;
+}
 
 std::uint64_t stride_of(const std::vector<std::uint64_t>& steps) {
   // How unlikely it must be that numbers drawn at random share a factor. Multiples are the usual
@@ -180,6 +216,8 @@ std::optional<Doubt> weigh_evidence(Found& found, const Scene& scene) {
     return unproven("look like a rotation, where a higher number is older",
                     "leave them to the tool that renames them");
   }
+  if (numbers.may_be_temperatures() && is_marked_as_temperature(found, scene))
+    return unproven("look like one run at each temperature");
   if (word_is_enough(found, scene, numbers)) {
     return accept(series, Basis::word, "a word says that the number counts progress");
   }

@@ -10,6 +10,9 @@ namespace evenkeep::prune {
 /// vouches for.
 std::optional<Doubt> weigh_evidence(Found& found, const Scene& scene);
 
+/// The positions of a series, or none if they are not steps.
+std::vector<std::uint64_t> steps_of(const Series& series);
+
 /// The stride of these ascending numbers, or 0 if they have none beyond chance.
 std::uint64_t stride_of(const std::vector<std::uint64_t>& steps);
 

@@ -32,12 +32,13 @@ std::string with_placeholder(std::string pattern, std::string_view replacement) 
 bool count_parts(const std::vector<Dotted>& dotted) {
   std::map<double, std::set<double>> parts;
   for (const Dotted& each : dotted) parts[std::floor(each.member.position.real)].insert(each.after);
-  if (parts.size() < 2) return dotted.front().is_padded && dotted.size() > 1;
   const auto& [first, first_parts] = *parts.begin();
   const double last_part = *first_parts.rbegin();
   const auto count = static_cast<double>(first_parts.size());
   const bool is_a_count =
       count > 1 && *first_parts.begin() <= 1 && last_part - *first_parts.begin() < count;
+  // A simulated time that has not reached 1 has only been through 0.1, 0.2 and so on.
+  if (parts.size() < 2) return count > 1 && (dotted.front().is_padded || (is_a_count && first > 0));
   const bool are_tenths = last_part == 9 && std::next(parts.begin())->first == first + 1;
   return is_a_count && (!are_tenths || dotted.front().is_padded);
 }

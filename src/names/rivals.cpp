@@ -73,27 +73,55 @@ std::optional<Doubt> doubt_beside(const Found& found, const Rival& rival, const 
   return doubt;
 }
 
-}  // namespace
-
-void yield_to_rivals(Detection& detection, const Scene& scene) {
+/// The folders in which no series can be pruned, each with the sign that says so.
+std::map<std::string_view, const Sign*> spoilt_folders(const Detection& detection,
+                                                       const Scene& scene) {
   std::map<std::string_view, const Sign*> spoilt;
   for (const Doubt& doubt : detection.doubts) {
     if (doubt.sign == nullptr || !doubt.sign->spoils_folder) continue;
     const Entry entry = doubt.entries.front();
     spoilt[text::parent_of(doubt.found ? scene.stem(entry) : scene.names[entry])] = doubt.sign;
   }
+  for (const Sign& sign : vocabulary().signs) {
+    if (sign.beside.empty()) continue;
+    for (const Unplaced& each : detection.unplaced) {
+      const std::string_view name = scene.names[each.entry];
+      if (sign.beside.fit(text::lowered(text::last_part(name))))
+        spoilt[text::parent_of(name)] = &sign;
+    }
+  }
+  return spoilt;
+}
+
+/// `restart.100.base` cannot go while `restart.100.0` and `restart.100.1` are in doubt.
+std::optional<Doubt> doubt_about_other_files(const Found& found, const Detection& detection) {
+  if (found.layout != nullptr || detection.doubts.size() > most_series_to_compare)
+    return std::nullopt;
+  const auto has_other_files = [&](const Doubt& doubt) {
+    return !doubt.found && doubt.sign == nullptr && !doubt.patterns.empty() &&
+           start_alike(found.series.name, doubt.patterns.front());
+  };
+  if (std::ranges::none_of(detection.doubts, has_other_files)) return std::nullopt;
+  return Doubt{Doubt::Kind::unclear, "may each be one file of several", "", {found.series.name}};
+}
+
+}  // namespace
+
+void yield_to_rivals(Detection& detection, const Scene& scene) {
+  const std::map<std::string_view, const Sign*> spoilt = spoilt_folders(detection, scene);
   std::optional<std::map<std::string_view, Rival>> rivals;
   std::vector<std::optional<Doubt>> doubts;
   for (const Found& found : detection.found) {
     const std::string_view home = home_of(scene.stem(found.newest()));
     std::optional<Doubt>& doubt = doubts.emplace_back();
     if (spoilt.contains(home) && found.layout == nullptr) {
-      doubt = doubt_from(*spoilt[home]);
-      doubt->cause = "stand beside " + spoilt[home]->are;
+      doubt = doubt_from(*spoilt.at(home));
+      doubt->cause = "stand beside " + spoilt.at(home)->are;
     } else if (may_be_output(found, scene)) {
       if (!rivals) rivals = rivals_by_folder(detection, scene);
       if (rivals->contains(home)) doubt = doubt_beside(found, rivals->at(home), scene);
     }
+    if (!doubt) doubt = doubt_about_other_files(found, detection);
   }
   std::vector<Found> all = std::exchange(detection.found, {});
   for (std::size_t i = 0; i < all.size(); ++i) {

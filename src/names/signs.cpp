@@ -1,5 +1,6 @@
 #include "names/signs.hpp"
 
+#include "names/evidence.hpp"
 #include "names/groups.hpp"
 #include "text/paths.hpp"
 
@@ -24,8 +25,11 @@ struct Inside {
   std::size_t under_numbers = 0;
   /// Those near the top with a step or an epoch in their path.
   std::size_t stepped = 0;
+  /// Those at the top with a word for saved state and then a number, as `model_100.pt`.
+  std::size_t numbered_saves = 0;
   std::size_t dated = 0;
   const Sign* held = nullptr;
+  const Sign* weakly_held = nullptr;
   /// The sign that every file shows, if there is one.
   const Sign* common = nullptr;
 
@@ -37,14 +41,19 @@ struct Inside {
     const std::string_view top = part.path.substr(0, part.path.find('/'));
     if (top != part.path && top.find_first_not_of("#-_") == top.npos) under_numbers += part.count;
     if (top.find("#-#-#") != top.npos) dated = std::max<std::size_t>(dated, part.count);
-    const Role role = vocabulary().role_of(label_before(top, std::min(top.find('#'), top.size())));
+    const std::string label = label_before(top, std::min(top.find('#'), top.size()));
+    const Role role = vocabulary().role_of(label);
     const bool has_one_number =
         std::ranges::count(part.path, '#') == 1 && top.find('#') != top.npos;
     if (has_one_number && (role == Role::step || role == Role::epoch)) {
       stepped = std::max<std::size_t>(stepped, part.count);
     }
+    if (has_one_number && vocabulary().state_words.contains(label)) {
+      numbered_saves = std::max<std::size_t>(numbered_saves, part.count);
+    }
     for (const Sign& sign : vocabulary().signs) {
       if (held == nullptr && sign.holds.fit(part.path)) held = &sign;
+      if (top == part.path && sign.weak_holds.fit(top)) weakly_held = &sign;
     }
   }
 };
@@ -61,15 +70,20 @@ std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& foun
   }
   if (means_progress(found.role)) return std::nullopt;
   if (inside.held != nullptr) return doubt_from(*inside.held);
-  if (inside.stepped > 1) {
+  const bool is_called_saved = names_state_or_copy(scene.stem(found.newest()));
+  const bool is_dated = found.series.scale == Scale::date;
+  if (inside.weakly_held != nullptr && !is_called_saved && found.series.scale == Scale::steps &&
+      stride_of(steps_of(found.series)) == 0) {
+    return doubt_from(*inside.weakly_held);
+  }
+  if (inside.stepped > 1 || (inside.numbered_saves > 1 && is_dated && !is_called_saved)) {
     return Doubt{Doubt::Kind::unproven, "look like separate runs, each with checkpoints of its own",
                  "prune inside each, as --recursive does"};
   }
   const std::string_view position = scene.position_text(found.series.entries[checkpoint.first]);
-  const bool is_month =
-      found.series.scale == Scale::date && position.size() <= std::string_view("2026-03").size();
+  const bool is_month = is_dated && position.size() <= std::string_view("2026-03").size();
   const bool is_small = found.series.scale == Scale::steps && position.size() <= 2;
-  const bool is_a_level = is_month || is_small || found.series.scale == Scale::date;
+  const bool is_a_level = is_month || is_small || is_dated;
   if ((is_a_level && inside.under_numbers == inside.files) ||
       ((is_month || is_small) && inside.dated > 1)) {
     return Doubt{Doubt::Kind::unproven, "look like one level of a tree of dates or of runs",
