@@ -137,13 +137,16 @@ class BrokenSaves {
     }
     const bool has_recovered = end < saves_.size() && lesser < longest_outage;
     if (has_recovered && is_gap_in_the_old_kind(from, end)) {
+      longest_recovery_ = std::max(longest_recovery_, position(end) - position(from));
       hold_as_broken(from, end);
       return end;
     }
     // Pruning thins out the new kind too, so its length counts as well as its number.
     const double length = position(last_lesser) - position(from);
-    const bool lasts =
+    const bool is_long =
         lesser > longest_accident || length >= waits_of_a_lasting_change * shortest_wait_;
+    // If the old kind has come back after as long before, these may be the increments of a week.
+    const bool lasts = is_long && length >= longest_recovery_;
     if (!has_recovered && !lasts) {
       hold_as_broken(from, end);
       return end;
@@ -177,6 +180,8 @@ class BrokenSaves {
   std::vector<Checkpoint*> saves_;
   std::vector<Profile> profiles_;
   double shortest_wait_ = std::numeric_limits<double>::infinity();
+  /// The longest that the old kind has taken to come back.
+  double longest_recovery_ = 0;
   Precedent precedent_;
   std::size_t last_whole_ = 0;
 };

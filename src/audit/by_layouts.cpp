@@ -67,12 +67,15 @@ void hold_initial(const Subject& subject, const Layout& layout) {
 void heed_files_inside(const Subject& subject) {
   const Vocabulary& words = vocabulary();
   PathTest protector([&](std::string_view path) { return words.protecting_files.fit(path); });
-  PathTest warner([&](std::string_view path) {
-    return std::ranges::count(words.unfinished_suffixes, path) > 0;
-  });
+  PathTest warner([&](std::string_view path) { return words.unfinished_files.fit(path); });
+  std::vector<Checkpoint*> unfinished;
   for (Checkpoint& checkpoint : subject.series.checkpoints) {
     if (protector.is_met_by(subject, checkpoint, SIZE_MAX)) checkpoint.keep_for(Hold::marked);
-    if (warner.is_met_by(subject, checkpoint, SIZE_MAX)) checkpoint.keep_for(Hold::unfinished);
+    if (warner.is_met_by(subject, checkpoint, SIZE_MAX)) unfinished.push_back(&checkpoint);
+  }
+  // A file that all have is just part of what is saved.
+  if (unfinished.size() < subject.series.checkpoints.size()) {
+    for (Checkpoint* checkpoint : unfinished) checkpoint->keep_for(Hold::unfinished);
   }
   const auto is_usual_marker = [&](std::string_view path) {
     return path.find('/') == path.npos && words.completion_markers.fit(path);

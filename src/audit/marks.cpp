@@ -17,6 +17,21 @@ void hold_mark(const Subject& subject, const Words& marks, Hold hold) {
   for (Checkpoint* checkpoint : marked) checkpoint->keep_for(hold);
 }
 
+/// The newest may be of no use, if it was saved as the run went wrong.
+void hold_last_before_trouble(const Subject& subject) {
+  const auto is_marked = [&](Entry entry) {
+    return has_word(subject.head(entry), vocabulary().bad_marks) ||
+           has_word(subject.tail(entry), vocabulary().bad_marks);
+  };
+  std::vector<Checkpoint>& all = subject.series.checkpoints;
+  const auto sound = std::find_if(all.rbegin(), all.rend(), [&](const Checkpoint& each) {
+    return is_counted(each.hold) &&
+           std::ranges::none_of(subject.series.entries_of(each), is_marked);
+  });
+  if (sound != all.rend() && &*sound != highest_counted(subject.series))
+    sound->keep_for(Hold::last_of_kind);
+}
+
 /// The checkpoints with the least and the greatest value of one metric. Of equals, the later.
 struct Extremes {
   Role role = Role::score;
@@ -78,6 +93,7 @@ void hold_marked_names(const Subject& subject) {
   hold_mark(subject, vocabulary().latest_marks, Hold::latest);
   hold_mark(subject, vocabulary().keep_marks, Hold::marked);
   hold_best_metrics(subject);
+  hold_last_before_trouble(subject);
 }
 
 }  // namespace evenkeep::prune

@@ -4,12 +4,13 @@
 
 #include "audit/audit.hpp"
 #include "audit/pointers.hpp"
+#include "names/signs.hpp"
 
 namespace evenkeep::prune {
 namespace {
 
-/// A file that names more is a log or an index, and a folder with more files of one shape has one
-/// for each checkpoint.
+/// A file that names more is a log or an index, unless it is called `best` or `keep`, and a folder
+/// with more files of one shape has one for each checkpoint.
 constexpr std::size_t a_few = 3;
 
 Span last_digits_of(std::string_view name) {
@@ -40,6 +41,15 @@ bool is_called_best(std::string_view file, std::string_view text, std::size_t at
   const bool is_position = means_progress(vocabulary().role_of(label_before(line, end_of_label)));
   return is_position &&
          (has_word(line, vocabulary().best_marks) || has_word(file, vocabulary().best_marks));
+}
+
+/// A file may hold a checkpoint's date and nothing else.
+void hold_date_in(const Subject& subject, std::string_view text) {
+  if (subject.series.scale != Scale::date) return;
+  const std::string_view date = text::trimmed(text);
+  subject.for_each_entry([&](Checkpoint& checkpoint, Entry entry) {
+    if (subject.scene.position_text(entry) == date) checkpoint.keep_for(Hold::named);
+  });
 }
 
 }  // namespace
@@ -113,7 +123,11 @@ std::vector<Mention> MentionFinder::mentions_in(std::string_view file,
   }
   std::set<const Checkpoint*> named;
   for (const Mention& mention : mentions) named.insert(mention.checkpoint);
-  if (mentions.empty() || named.size() > a_few || bests > a_few) return {};
+  if (mentions.empty()) return {};
+  const bool is_a_choice =
+      has_word(file, vocabulary().best_marks) || has_word(file, vocabulary().keep_marks);
+  if (is_a_choice && sign_in_name(file, true) == nullptr) return mentions;
+  if (named.size() > a_few || bests > a_few) return {};
   return count_alike(text, short_name(subject_, mentions.front().entry)) > a_few
              ? std::vector<Mention>()
              : mentions;
@@ -148,6 +162,7 @@ void hold_mentioned(const Scene& scene, Folder& folder, std::vector<Found>& foun
     const Subject subject{scene, &folder, each, each.series, warnings};
     const MentionFinder finder(subject);
     for (const auto& [entry, text] : files) {
+      hold_date_in(subject, text);
       for (const Mention& mention : finder.mentions_in(scene.names[entry], text)) {
         // A checksum or a log that bears the checkpoint's own name only describes it.
         const bool is_own =

@@ -14,7 +14,8 @@ namespace {
 std::pair<Hold, std::string_view> read_marker(std::string_view name, const Vocabulary& words) {
   // The last letter alone rules out most suffixes, and this is asked of every name.
   const auto ends_in = [&](const std::string& suffix) {
-    return !name.empty() && name.back() == suffix.back() && name.ends_with(suffix);
+    return !name.empty() && text::lower(name.back()) == suffix.back() &&
+           text::ends_in_any_case(name, suffix);
   };
   for (const std::string& suffix : words.protecting_suffixes) {
     if (ends_in(suffix)) return {Hold::marked, name.substr(0, name.size() - suffix.size())};

@@ -100,6 +100,8 @@ Vocabulary read_vocabulary() {
   all.units = words_at(json, "units");
   all.state_words = words_at(json, "state_words");
   all.copy_words = words_at(json, "copy_words");
+  all.helper_words = words_at(json, "helper_words");
+  all.sidecar_endings = words_at(json, "sidecar_endings");
   all.compressed = words_at(json, "compressed");
   all.split_archives = words_at(json, "split_archives");
   all.scripts = words_at(json, "scripts");
@@ -108,9 +110,11 @@ Vocabulary read_vocabulary() {
   all.best_marks = words_at(json, "best_marks");
   all.latest_marks = words_at(json, "latest_marks");
   all.keep_marks = words_at(json, "keep_marks");
+  all.bad_marks = words_at(json, "bad_marks");
   all.protecting_suffixes = json.at("protecting_suffixes").get<Strings>();
   all.protecting_files = globs_at(json, "protecting_files");
   all.unfinished_suffixes = json.at("unfinished_suffixes").get<Strings>();
+  all.unfinished_files = globs_at(json, "unfinished_files");
   all.completion_markers = globs_at(json, "completion_markers");
   all.system_folders = globs_at(json, "system_folders");
   for (const Json& file : layout_files()) {

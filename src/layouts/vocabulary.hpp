@@ -53,7 +53,7 @@ struct Sign {
   Words weak_endings;
   /// Paths inside a member, with `#` for each number.
   text::Globs holds;
-  /// These yield to a date, a stride, or a member's name that means saved state or a copy.
+  /// These yield to a stride, to a member's name that means a save, and to a dated backup.
   text::Globs weak_holds;
   /// Names with no number that show it of the series in their folder.
   text::Globs beside;
@@ -72,6 +72,10 @@ struct Vocabulary {
   /// Words and endings that mean a program's saved state, and those that mean any kept copy.
   Words state_words;
   Words copy_words;
+  /// What is saved beside a model, perhaps less often.
+  Words helper_words;
+  /// The endings of files that describe the checkpoint whose name they share.
+  Words sidecar_endings;
   Words compressed;
   Words split_archives;
   Words scripts;
@@ -80,10 +84,14 @@ struct Vocabulary {
   Words best_marks;
   Words latest_marks;
   Words keep_marks;
+  /// They say that a save was made as a run went wrong.
+  Words bad_marks;
   std::vector<std::string> protecting_suffixes;
   /// Inside a checkpoint.
   text::Globs protecting_files;
   std::vector<std::string> unfinished_suffixes;
+  /// Inside a checkpoint.
+  text::Globs unfinished_files;
   /// Files that many programs write last.
   text::Globs completion_markers;
   /// Folders that belong to the file system.

@@ -153,6 +153,25 @@ Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& r
                                              : "have no clear position"};
 }
 
+std::optional<Interpretation> interpret_beside(const Table& table,
+                                               const std::vector<Found>& found) {
+  // With many series, some would share their steps by chance.
+  constexpr std::size_t most_series = 16;
+  if (found.size() > most_series) return std::nullopt;
+  for (std::size_t i = 0; i < table.columns().size(); ++i) {
+    const std::vector<std::uint64_t> steps = distinct_steps(table, table.columns()[i]);
+    if (stride_of(steps) == 0) continue;
+    const auto has_them = [&](const Found& each) {
+      const std::vector<std::uint64_t> theirs = steps_of(each.series);
+      // The last save may be half done.
+      return each.layout == nullptr && theirs.size() <= steps.size() + 1 &&
+             std::ranges::includes(theirs, steps);
+    };
+    if (std::ranges::any_of(found, has_them)) return widest(table, i);
+  }
+  return std::nullopt;
+}
+
 bool are_companions(const Found& one, const Found& other) {
   const Series& a = one.series;
   const Series& b = other.series;
@@ -187,6 +206,9 @@ bool are_companions(const Found& one, const Found& other) {
            (name(first.after) == name(second.after) || share_an_id);
   }
   if (first.before == second.before) return true;
+  const Words& helpers = vocabulary().helper_words;
+  const bool one_helps = has_word(a.name, helpers) != has_word(b.name, helpers);
+  if (one_helps && names_state(a.name) && names_state(b.name)) return true;
   return agree && (!first.after.empty() || !second.after.empty()) &&
          (first.after == second.after || (names_state(a.name) && names_state(b.name)));
 }
@@ -199,10 +221,10 @@ bool is_continued_by(const Found& one, const Found& other) {
          a.checkpoints.back().position < b.checkpoints.front().position;
 }
 
-bool share_their_dates(const Found& one, const Found& other) {
+bool share_their_positions(const Found& one, const Found& other) {
   const Series& a = one.series;
   const Series& b = other.series;
-  if (a.scale != Scale::date || b.scale != Scale::date) return false;
+  if (a.scale != b.scale || std::min(one.size(), other.size()) < 2) return false;
   if (one.layout != nullptr || other.layout != nullptr) return false;
   // The last save may be half done.
   return shared_positions(a, b) + 1 >= std::max(one.size(), other.size());

@@ -12,14 +12,18 @@ namespace evenkeep::prune {
 /// empty if the names have no number at all.
 Doubt explain_unclear(const Table& table, const std::optional<Interpretation>& reading);
 
+/// The reading in which a column has just the steps of one of these series, as `v_100.bin` has
+/// beside `u_100.bin`, whatever its label says.
+std::optional<Interpretation> interpret_beside(const Table& table, const std::vector<Found>& found);
+
 /// Whether two series are the files of the same checkpoints, such as dumps and their checksums.
 bool are_companions(const Found& one, const Found& other);
 
 /// Whether one series takes over where the other ends, under a name that differs in a version.
 bool is_continued_by(const Found& one, const Found& other);
 
-/// Whether two series have the same dates. They may be two databases, or a site and its database.
-bool share_their_dates(const Found& one, const Found& other);
+/// Whether two series that follow no layout have the same positions, and more than one.
+bool share_their_positions(const Found& one, const Found& other);
 
 /// The series' pattern, with a star for each version such as 17.9.1 or v3.
 std::string version_pattern(const Found& found);

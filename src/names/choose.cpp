@@ -158,7 +158,10 @@ class Chooser {
       if (!is_single(each)) all.push_back(&each);
     }
     if (all.size() < 2 || all.size() > most_lines_of_advice) return {};
-    const auto is_in_step = [&](const Found* each) { return share_their_dates(*all[0], *each); };
+    if (all.front()->series.scale != Scale::date) return {};
+    const auto is_in_step = [&](const Found* each) {
+      return share_their_positions(*all[0], *each);
+    };
     return std::ranges::all_of(all, is_in_step) ? joined_pattern(all) : "";
   }
 

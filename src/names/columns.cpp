@@ -73,8 +73,12 @@ std::optional<std::size_t> last_field_of_date(const Table& table, const Column& 
   for (const std::size_t row : table.sample()) {
     const std::size_t end = end_of_loose_date(table.stem(row), table.span(row, column).begin);
     if (end == 0) continue;
+    std::size_t reached = group.width - 1;
+    while (reached > column.first && group.field(row, reached).begin >= end) --reached;
+    // In `db01_2026-03-01`, the year belongs to the date that follows.
+    if (reached > column.first && group.field(row, reached).kind == Field::Kind::date) continue;
     ++dates;
-    while (last > column.first && group.field(row, last).begin >= end) --last;
+    last = std::min(last, reached);
   }
   const std::size_t digits = table.text(0, column).size();
   // Eight digits are seldom a date by chance, so a mistyped one among them is forgiven.
@@ -103,15 +107,20 @@ bool is_version_after_date(const Table& table, const Column& column) {
          std::ranges::any_of(table.columns(), &Column::is_time);
 }
 
+/// Whether a word such as `run` or `agent` before the number may just be the name of the series.
+bool may_name_the_series(const Table& table, const Column& column) {
+  const std::string label = label_before(table.stem(0), table.span(0, column).begin);
+  // With no ending, `run_100` and `run_200` may be folders, each with a whole run.
+  return vocabulary().series_names.contains(label) && table.group().tail > 0 &&
+         !ending_of(text::last_part(table.stem(0))).empty();
+}
+
 /// `agent_1.pt` to `agent_9.pt` are nine agents, but `agent_1000.pt` to `agent_9000.pt` are one.
 bool counts_steps_of_one(const Table& table, const Column& column) {
   // Sizes of batches and of networks have smaller factors in common.
   constexpr std::uint64_t least_stride = 50;
-  const std::string label = label_before(table.stem(0), table.span(0, column).begin);
-  if (!vocabulary().series_names.contains(label)) return false;
-  // With no ending, `run_100` and `run_200` may be folders, each with a whole run.
-  if (ending_of(text::last_part(table.stem(0))).empty()) return false;
-  return common_factor(values_of(table, column)) >= least_stride;
+  return may_name_the_series(table, column) &&
+         common_factor(values_of(table, column)) >= least_stride;
 }
 
 void classify(const Table& table, Column& column) {
@@ -132,10 +141,11 @@ void classify(const Table& table, Column& column) {
     if (role_of(table.stem(row), table.span(row, column)) == Role::part) column.role = Role::part;
   }
   if (means_progress(column.role) && column.role != Role::state) return;
+  const bool is_an_id = tells_apart(column.role) && !may_name_the_series(table, column);
   if (const auto last = last_field_of_date(table, column)) {
     column.kind = Column::Kind::date;
     column.last = *last;
-  } else if (!tells_apart(column.role) && holds_unix_times(table, column)) {
+  } else if (!is_an_id && holds_unix_times(table, column)) {
     column.kind = Column::Kind::unix_time;
   }
   if (column.is_time()) column.role = Role::plain;

@@ -21,8 +21,8 @@ namespace evenkeep::prune {
 namespace {
 
 bool ends_with_any(std::string_view name, const std::vector<std::string>& suffixes) {
-  return std::ranges::any_of(suffixes,
-                             [&](const std::string& each) { return name.ends_with(each); });
+  return std::ranges::any_of(
+      suffixes, [&](const std::string& each) { return text::ends_in_any_case(name, each); });
 }
 
 /// Why a name can be no member of a detected series, or empty.
@@ -73,28 +73,20 @@ class Detector {
     }
   }
 
-  void gather(const Group& group) {
+  void gather(Group group) {
     const std::string_view excluded = why_excluded(group.stem(scene_->names, 0));
     if (!excluded.empty()) return leave(group, excluded);
     if (group.width == 0) return leave(group, "it has no number or date");
     const Table table(scene_->names, group);
     if (layouts_.gather(table, drafts_, detection_)) return;
     const std::optional<Interpretation> reading = interpret(table);
-    if (reading && gather_by_columns(table, *reading)) return;
-    Doubt doubt = explain_unclear(table, reading);
-    if (doubt.cause.empty()) return leave(group, "it has no number or date");
-    doubt.entries = group.entries;
-    detection_.doubts.push_back(std::move(doubt));
+    if (!reading || !gather_by_columns(table, *reading)) unclear_.push_back(std::move(group));
   }
 
   Detection finish() {
-    for (auto& [name, draft] : drafts_) {
-      if (draft.found.series.scale == Scale::date) {
-        place_dates(std::move(draft), *scene_, naming_->date_order, *zone_, detection_);
-      } else {
-        place_numbers(std::move(draft), *scene_, detection_);
-      }
-    }
+    place_drafts();
+    for (const Group& group : unclear_) gather_unclear(group);
+    place_drafts();
     for (Found& found : std::exchange(detection_.found, {})) {
       std::optional<Doubt> doubt = vouch_for(found);
       if (!doubt) {
@@ -109,6 +101,27 @@ class Detector {
   }
 
  private:
+  void place_drafts() {
+    for (auto& [name, draft] : std::exchange(drafts_, {})) {
+      if (draft.found.series.scale == Scale::date) {
+        place_dates(std::move(draft), *scene_, naming_->date_order, *zone_, detection_);
+      } else {
+        place_numbers(std::move(draft), *scene_, detection_);
+      }
+    }
+  }
+
+  /// Names with no clear position of their own can still be more files of a series beside them.
+  void gather_unclear(const Group& group) {
+    const Table table(scene_->names, group);
+    const auto borrowed = interpret_beside(table, detection_.found);
+    if (borrowed && gather_by_columns(table, *borrowed)) return;
+    Doubt doubt = explain_unclear(table, interpret(table));
+    if (doubt.cause.empty()) return leave(group, "it has no number or date");
+    doubt.entries = group.entries;
+    detection_.doubts.push_back(std::move(doubt));
+  }
+
   std::optional<Doubt> vouch_for(Found& found) const {
     if (!naming_->match.empty()) {
       found.series.evidence = "--match says so";
@@ -185,6 +198,7 @@ class Detector {
   const Zone* zone_;
   LayoutMatcher layouts_;
   Drafts drafts_;
+  std::vector<Group> unclear_;
   Detection detection_;
 };
 
@@ -193,7 +207,7 @@ class Detector {
 Detection detect_series(Scene& scene, const Naming& naming, const Zone& zone) {
   Detector detector(scene, naming, zone);
   if (naming.match.empty()) {
-    for (const Group& group : group_by_shape(scene.names)) detector.gather(group);
+    for (Group& group : group_by_shape(scene.names)) detector.gather(std::move(group));
   } else {
     detector.gather_by_pattern();
   }

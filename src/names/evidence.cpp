@@ -116,10 +116,11 @@ bool is_marked_as_temperature(const Found& found, const Scene& scene) {
   return text::char_at(name, number.begin - 1) == 'T' && found.role == Role::time;
 }
 
-/// As `17` and `shop.3`. The segments of a store are named so, and are written in turn too.
-bool is_file_with_no_ending(const Found& found, const Scene& scene) {
+/// As `17`, `shop.3` and any folder. The segments of a store and the folders of users or machines
+/// are made in turn too.
+bool has_no_ending(const Found& found, const Scene& scene) {
   const Entry entry = found.newest();
-  return scene.sight.shows_files() && !scene.sight.measure(entry).is_folder &&
+  return scene.sight.measure(entry).is_folder ||
          scene.positions[entry].end == scene.names[entry].size();
 }
 
@@ -143,8 +144,8 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   }
   if (numbers.are_serial_numbers()) return unproven("have numbers like the ids of jobs");
   if (numbers.were_written_in_turn(1)) {
-    if (!is_saved && is_file_with_no_ending(found, scene))
-      return unproven("have no word or ending that tells them from the segments of one store");
+    if (!is_saved && has_no_ending(found, scene))
+      return unproven("were written in turn, but have no word or ending that means a checkpoint");
     return accept(series, Basis::times, "they were written in turn");
   }
   if (is_saved && numbers.were_pruned()) {

@@ -136,12 +136,21 @@ std::string label_before(std::string_view name, std::size_t at) {
   if (at > 0 && !is_letter(name[at - 1]) && name[at - 1] != '/') --at;
   std::size_t begin = at;
   while (begin > 0 && at - begin < longest_label && is_letter(name[begin - 1])) --begin;
-  return lowered(name.substr(begin, at - begin));
+  const std::string_view word = name.substr(begin, at - begin);
+  std::string label = lowered(word);
+  if (label == word || vocabulary().labels.contains(label)) return label;
+  // As in `myModelEpoch3`.
+  const std::size_t capital = word.find_last_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  const bool is_a_word = word.size() - capital > 2;
+  return is_a_word && vocabulary().labels.contains(label.substr(capital)) ? label.substr(capital)
+                                                                          : label;
 }
 
 Role role_of(std::string_view name, Span field) {
-  if (is_piece_number(name, field)) return Role::part;
   const Role role = vocabulary().role_of(label_before(name, field.begin));
+  // `epoch_3_of_50` is no piece.
+  if (role == Role::step || role == Role::epoch) return role;
+  if (is_piece_number(name, field)) return Role::part;
   // In `run.100.dat` and `job.100.dat` the word is just the name of the series.
   const bool is_identity = role == Role::identity || role == Role::run;
   if (is_identity && char_at(name, field.begin - 1) == '.') return Role::plain;

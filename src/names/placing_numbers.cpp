@@ -28,10 +28,29 @@ std::string with_placeholder(std::string pattern, std::string_view replacement) 
   return pattern;
 }
 
+/// What follows the dot, for each number before it.
+using Parts = std::map<double, std::set<double>>;
+
+/// As `0.100` and `0.200`, then `1.100` and `1.200`: the same steps for each rank. A simulated
+/// time would be as far from one whole number's last to the next one's first as between those.
+bool start_with_ranks(const Parts& parts, const std::vector<Dotted>& dotted) {
+  // With one step each, fewer can be what pruning has left of a simulated time.
+  constexpr std::size_t fewest_lone_ranks = 4;
+  const auto& [first, steps] = *parts.begin();
+  if (parts.size() < 2 || first > 1) return false;
+  const bool is_a_count = parts.rbegin()->first - first < static_cast<double>(parts.size());
+  if (!is_a_count || std::next(parts.begin())->second != steps) return false;
+  if (steps.size() == 1)
+    return parts.size() >= fewest_lone_ranks && *steps.begin() > 0 &&
+           dotted.size() == parts.size() && parts.rbegin()->second == steps;
+  const auto gap_before = [&](std::size_t i) {
+    return dotted[i].member.position.real - dotted[i - 1].member.position.real;
+  };
+  return std::abs(gap_before(steps.size()) - gap_before(1)) > gap_before(1) / 2;
+}
+
 /// As `5.0` to `5.3` and `6.0` to `6.3`. Tenths would go on to `.9`, and then to the next number.
-bool count_parts(const std::vector<Dotted>& dotted) {
-  std::map<double, std::set<double>> parts;
-  for (const Dotted& each : dotted) parts[std::floor(each.member.position.real)].insert(each.after);
+bool count_parts(const Parts& parts, const std::vector<Dotted>& dotted) {
   const auto& [first, first_parts] = *parts.begin();
   const double last_part = *first_parts.rbegin();
   const auto count = static_cast<double>(first_parts.size());
@@ -49,11 +68,19 @@ std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, const Draft& 
   std::ranges::sort(dotted, {}, [](const Dotted& each) {
     return std::pair(each.member.position.real, -each.after);
   });
-  if (count_parts(dotted)) {
+  Parts parts;
+  for (const Dotted& each : dotted) parts[std::floor(each.member.position.real)].insert(each.after);
+  if (count_parts(parts, dotted)) {
     return Doubt{Doubt::Kind::unclear,
                  "have no clear position: what follows the dot seems to count parts",
                  "",
                  {with_placeholder(pattern, "{step}.*")}};
+  }
+  if (start_with_ranks(parts, dotted)) {
+    return Doubt{Doubt::Kind::unclear,
+                 "have no clear position: what precedes the dot seems to count ranks",
+                 "",
+                 {with_placeholder(pattern, "*.{step}")}};
   }
   if (std::ranges::any_of(dotted, &Dotted::has_leading_zero)) return std::nullopt;
   const auto clash = std::ranges::adjacent_find(dotted, [](const Dotted& a, const Dotted& b) {

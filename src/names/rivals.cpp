@@ -105,6 +105,31 @@ std::optional<Doubt> doubt_about_other_files(const Found& found, const Detection
   return Doubt{Doubt::Kind::unclear, "may each be one file of several", "", {found.series.name}};
 }
 
+/// `step_100.json` beside `step_100/` is no result of its own, and goes with its checkpoint.
+void take_in_sidecars(Detection& detection, const Scene& scene) {
+  if (detection.found.size() > most_series_to_compare) return;
+  std::vector<Doubt> others;
+  for (Doubt& doubt : detection.doubts) {
+    const std::string name = text::lowered(scene.names[doubt.entries.front()]);
+    const bool may_describe = doubt.found && doubt.sign != nullptr &&
+                              doubt.sign->is_side_output() &&
+                              vocabulary().sidecar_endings.contains(ending_of(name)) &&
+                              !has_word(text::last_part(name), doubt.sign->weak_words);
+    const auto described = std::ranges::find_if(detection.found, [&](const Found& found) {
+      return may_describe && start_alike(found.series.name, doubt.found->series.name) &&
+             share_their_positions(found, *doubt.found);
+    });
+    if (described == detection.found.end()) {
+      others.push_back(std::move(doubt));
+      continue;
+    }
+    doubt.found->series.basis = described->series.basis;
+    doubt.found->series.evidence = described->series.evidence;
+    detection.found.insert(described + 1, std::move(*doubt.found));
+  }
+  detection.doubts = std::move(others);
+}
+
 }  // namespace
 
 void yield_to_rivals(Detection& detection, const Scene& scene) {
@@ -133,6 +158,7 @@ void yield_to_rivals(Detection& detection, const Scene& scene) {
     doubt.entries = all[i].series.entries;
     doubt.found = std::move(all[i]);
   }
+  take_in_sidecars(detection, scene);
 }
 
 std::vector<std::vector<const Found*>> companion_sets(const std::vector<Found>& found,

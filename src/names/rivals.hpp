@@ -9,7 +9,7 @@ namespace evenkeep::prune {
 
 /// Turns a series into a doubt if increments beside it depend on it, if other files of its
 /// checkpoints are in doubt, or if something else in its folder looks more like the checkpoint,
-/// even a single file.
+/// even a single file. Files that only describe a series become its companions.
 void yield_to_rivals(Detection& detection, const Scene& scene);
 
 /// The series in sets that belong together, the likeliest checkpoints first. Most sets have one.

@@ -28,6 +28,9 @@ struct Inside {
   /// Those at the top with a word for saved state and then a number, as `model_100.pt`.
   std::size_t numbered_saves = 0;
   std::size_t dated = 0;
+  /// Whether a name at the top means saved state, and whether one means a copy, such as a dump.
+  bool has_state = false;
+  bool has_copy = false;
   const Sign* held = nullptr;
   const Sign* weakly_held = nullptr;
   /// The sign that every file shows, if there is one.
@@ -43,20 +46,52 @@ struct Inside {
     if (top.find("#-#-#") != top.npos) dated = std::max<std::size_t>(dated, part.count);
     const std::string label = label_before(top, std::min(top.find('#'), top.size()));
     const Role role = vocabulary().role_of(label);
+    // The digit of an ending such as `.h5` is no number.
+    const bool is_in_ending =
+        ending_of(part.path).find('#') != top.npos && text::is_letter(ending_of(part.path).front());
     const bool has_one_number =
-        std::ranges::count(part.path, '#') == 1 && top.find('#') != top.npos;
+        std::ranges::count(part.path, '#') == (is_in_ending ? 2 : 1) && top.find('#') != top.npos;
     if (has_one_number && (role == Role::step || role == Role::epoch)) {
       stepped = std::max<std::size_t>(stepped, part.count);
     }
     if (has_one_number && vocabulary().state_words.contains(label)) {
       numbered_saves = std::max<std::size_t>(numbered_saves, part.count);
     }
+    has_state = has_state || names_state(top);
+    has_copy = has_copy || has_word(top, vocabulary().copy_words);
     for (const Sign& sign : vocabulary().signs) {
       if (held == nullptr && sign.holds.fit(part.path)) held = &sign;
       if (top == part.path && sign.weak_holds.fit(top)) weakly_held = &sign;
     }
   }
 };
+
+/// Runs are often named by the time of their start, or by a count.
+std::optional<Doubt> sign_of_runs(const Inside& inside, const Found& found, const Scene& scene) {
+  const Doubt runs{Doubt::Kind::unproven,
+                   "look like separate runs, each with checkpoints of its own",
+                   "prune inside each, as --recursive does"};
+  if (inside.stepped > 1) return runs;
+  const std::string_view stem = scene.stem(found.newest());
+  if (names_state_or_copy(stem) || stride_of(steps_of(found.series)) > 0) return std::nullopt;
+  const bool is_dated = found.series.scale == Scale::date;
+  const bool is_a_backup = is_dated && (inside.has_copy || !inside.has_state);
+  if (is_a_backup || found.series.scale == Scale::decimal) return std::nullopt;
+  if (inside.weakly_held != nullptr) return doubt_from(*inside.weakly_held);
+  const bool is_called_a_run = role_of(stem, scene.positions[found.newest()]) == Role::run;
+  if (is_dated && (is_called_a_run || inside.numbered_saves > 1)) return runs;
+  return std::nullopt;
+}
+
+/// In a listing, increments may be told from full backups by their folder alone.
+const Sign* sign_in_folder_name(std::string_view stem) {
+  const std::string folder = text::lowered(text::last_part(text::parent_of(stem)));
+  for (const Sign& sign : vocabulary().signs) {
+    if (sign.spoils_folder && (sign.words.contains(folder) || sign.weak_words.contains(folder)))
+      return &sign;
+  }
+  return nullptr;
+}
 
 std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& found,
                                  const Scene& scene) {
@@ -70,16 +105,8 @@ std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& foun
   }
   if (means_progress(found.role)) return std::nullopt;
   if (inside.held != nullptr) return doubt_from(*inside.held);
-  const bool is_called_saved = names_state_or_copy(scene.stem(found.newest()));
+  if (auto doubt = sign_of_runs(inside, found, scene)) return doubt;
   const bool is_dated = found.series.scale == Scale::date;
-  if (inside.weakly_held != nullptr && !is_called_saved && found.series.scale == Scale::steps &&
-      stride_of(steps_of(found.series)) == 0) {
-    return doubt_from(*inside.weakly_held);
-  }
-  if (inside.stepped > 1 || (inside.numbered_saves > 1 && is_dated && !is_called_saved)) {
-    return Doubt{Doubt::Kind::unproven, "look like separate runs, each with checkpoints of its own",
-                 "prune inside each, as --recursive does"};
-  }
   const std::string_view position = scene.position_text(found.series.entries[checkpoint.first]);
   const bool is_month = is_dated && position.size() <= std::string_view("2026-03").size();
   const bool is_small = found.series.scale == Scale::steps && position.size() <= 2;
@@ -133,6 +160,7 @@ Doubt doubt_from(const Sign& sign) {
 
 std::optional<Doubt> sign_against(const Found& found, const Scene& scene) {
   const Series& series = found.series;
+  if (const Sign* sign = sign_in_folder_name(scene.stem(found.newest()))) return doubt_from(*sign);
   const std::vector<std::size_t> sample = spread_sample(found.size(), members_to_look_into);
   for (const std::size_t i : sample) {
     const std::string_view stem = scene.stem(series.entries[series.checkpoints[i].first]);

@@ -25,6 +25,12 @@ inline std::string lowered(std::string_view text) {
   return result;
 }
 
+/// `ending` is in lower case.
+inline bool ends_in_any_case(std::string_view text, std::string_view ending) {
+  return text.size() >= ending.size() &&
+         std::ranges::equal(text.substr(text.size() - ending.size()), ending, {}, lower);
+}
+
 inline std::size_t end_of_digits(std::string_view text, std::size_t at) {
   while (is_digit(char_at(text, at))) ++at;
   return at;
