@@ -103,6 +103,7 @@ Vocabulary read_vocabulary() {
   all.helper_words = words_at(json, "helper_words");
   all.sidecar_endings = words_at(json, "sidecar_endings");
   all.compressed = words_at(json, "compressed");
+  all.digit_endings = words_at(json, "digit_endings");
   all.split_archives = words_at(json, "split_archives");
   all.scripts = words_at(json, "scripts");
   all.temporary_endings = words_at(json, "temporary_endings");

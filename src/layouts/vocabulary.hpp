@@ -77,6 +77,8 @@ struct Vocabulary {
   /// The endings of files that describe the checkpoint whose name they share.
   Words sidecar_endings;
   Words compressed;
+  /// Endings that could be taken for decimals.
+  Words digit_endings;
   Words split_archives;
   Words scripts;
   Words temporary_endings;

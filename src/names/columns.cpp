@@ -65,8 +65,20 @@ std::size_t end_of_loose_date(std::string_view stem, std::size_t at) {
   return end;
 }
 
+/// In `db01-10-03-26` the first two digits end the machine's name, and the date follows them.
+bool ends_a_word_before_a_date(const Table& table, const Column& column) {
+  const Span digits = table.span(0, column);
+  const std::string_view stem = table.stem(0);
+  if (digits.end - digits.begin != 2 || !text::is_letter(text::char_at(stem, digits.begin - 1)))
+    return false;
+  const auto later = date_at(stem, digits.end + 1, Reading::short_dmy, Years::modern);
+  const auto own = date_at(stem, digits.begin, Reading::short_dmy, Years::modern);
+  return later && own && later->end > own->end && table.first_change(column) == 0;
+}
+
 /// The last field of the dates that start in this column, or nothing if it holds none.
 std::optional<std::size_t> last_field_of_date(const Table& table, const Column& column) {
+  if (ends_a_word_before_a_date(table, column)) return std::nullopt;
   const Group& group = table.group();
   std::size_t dates = 0;
   std::size_t last = group.width - 1;

@@ -135,6 +135,15 @@ std::optional<DateText> with_time(Cursor cursor, DateText date) {
   return text::is_digit(cursor.peek()) ? std::nullopt : std::optional(date);
 }
 
+/// In `pg15-Dec-10-2025` the year is 2025, not 10. But in `15-Dec-25-2030` it is half past eight,
+/// since jobs start on the quarter of an hour.
+bool has_long_year_at(std::string_view name, std::size_t at) {
+  Cursor cursor{name, at};
+  const char mark = text::char_at(name, at - 3);
+  const int year = cursor.skip({&mark, 1}) ? cursor.number(4, 4) : 0;
+  return year / 100 == 20 && year % 100 % 15 != 0;
+}
+
 /// `Mar 1, 2026`, `March-2026`, `Mar-01-26` or `Mar  1 02:00:00 UTC 2026`, from the first digit.
 std::optional<DateText> month_first(std::string_view name, std::size_t at, std::size_t earliest) {
   std::size_t end = at;
@@ -161,6 +170,7 @@ std::optional<DateText> month_first(std::string_view name, std::size_t at, std::
   }
   cursor.skip(",");
   if (!cursor.skip(date_marks)) return std::nullopt;
+  if (cursor.run() == 2 && has_long_year_at(name, cursor.at + 2)) return std::nullopt;
   date.year = cursor.run() == 2 ? full_year(cursor.digits(2)) : cursor.number(4, 4);
   return is_year(date.year, Years::modern) ? with_time(cursor, date) : std::nullopt;
 }
@@ -221,7 +231,8 @@ std::optional<DateText> evident_date_at(std::string_view text, std::size_t at,
   if (Cursor{text, at}.run() > 2) return std::nullopt;
   if (auto date = date_at(text, at, Reading::dmy, Years::modern)) return date;
   const auto date = date_at(text, at, Reading::short_dmy, Years::modern);
-  return names_its_month(text, date) ? date : std::nullopt;
+  if (!names_its_month(text, date) || has_long_year_at(text, date->end_of_day)) return std::nullopt;
+  return date;
 }
 
 std::optional<DateText> whole_date(std::string_view text, Years years) {

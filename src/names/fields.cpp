@@ -10,10 +10,26 @@ constexpr std::size_t longest_label = 16;
 
 bool counts_progress(Role role) { return role == Role::step || role == Role::amount; }
 
+/// Whether the digit at `at` starts an ending such as `.7z`.
+bool is_ending_at(std::string_view name, std::size_t at) {
+  if (!is_letter(char_at(name, at + 1))) return false;
+  const std::string ending = lowered(name.substr(at, name.find_first_of("./", at) - at));
+  return vocabulary().digit_endings.contains(ending);
+}
+
+/// Whether the digits at `at` may be a date, or the time that follows one. Unix seconds do have
+/// fractions.
+bool may_be_in_a_date(std::string_view name, std::size_t at) {
+  constexpr std::size_t day = std::string_view("20260301").size();
+  const std::size_t length = end_of_digits(name, at) - at;
+  if (length == day || length == day + 4 || length == day + 6) return true;
+  return (length == 4 || length == 6) && at > day && end_of_digits(name, at - day - 1) == at - 1;
+}
+
 /// In `run2.100`, `1.2.3` and `20260301.1` the dots only separate. In `t0.5` and `p_0.5` they do
 /// not.
 bool may_start_decimal(std::string_view name, std::size_t at) {
-  if (end_of_digits(name, at) - at == std::string_view("20260301").size()) return false;
+  if (may_be_in_a_date(name, at)) return false;
   const char before = char_at(name, at - 1);
   if (!is_letter(before)) return before != '.' || !is_digit(char_at(name, at - 2));
   const Role role = vocabulary().role_of(label_before(name, at));
@@ -99,6 +115,7 @@ std::size_t length_of_id(std::string_view name, std::size_t at) {
 std::size_t end_of_decimal(std::string_view name, std::size_t at) {
   std::size_t end = end_of_digits(name, at);
   if (char_at(name, end) == '.' && is_digit(char_at(name, end + 1))) {
+    if (is_ending_at(name, end + 1)) return end;
     end = end_of_digits(name, end + 1);
   }
   const char sign = char_at(name, end + 1);
@@ -147,7 +164,7 @@ std::string label_before(std::string_view name, std::size_t at) {
 }
 
 Role role_of(std::string_view name, Span field) {
-  const Role role = vocabulary().role_of(label_before(name, field.begin));
+  Role role = vocabulary().role_of(label_before(name, field.begin));
   // `epoch_3_of_50` is no piece.
   if (role == Role::step || role == Role::epoch) return role;
   if (is_piece_number(name, field)) return Role::part;
@@ -155,6 +172,10 @@ Role role_of(std::string_view name, Span field) {
   const bool is_identity = role == Role::identity || role == Role::run;
   if (is_identity && char_at(name, field.begin - 1) == '.') return Role::plain;
   if (role != Role::plain && role != Role::setting) return role;
+  // In `yolov8n_500` the letter belongs to the number before it.
+  const bool is_a_unit = role == Role::setting && !is_letter(char_at(name, field.begin - 1)) &&
+                         is_digit(char_at(name, field.begin - 3));
+  if (is_a_unit) role = Role::plain;
   const std::string after = label_after(name, field.end);
   const Role by_unit = vocabulary().role_of(after);
   if (by_unit == Role::step || by_unit == Role::epoch) return by_unit;
