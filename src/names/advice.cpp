@@ -25,6 +25,26 @@ bool starts_at_zero(const Table& table, const Column& column) {
   return !steps.empty() && steps.front() == 0;
 }
 
+/// Whether `other`, which has no label, makes it unsafe to advise `column`.
+bool casts_doubt_on(const Table& table, const Column& other, const Column& column) {
+  if (&other == &column || !other.varies || other.kind != Column::Kind::number) return false;
+  const std::vector<std::uint64_t> own = distinct_steps(table, column);
+  // In `0.50.3`, 50 may be hundredths.
+  constexpr std::uint64_t hundredths = 100;
+  const Span before = table.span(0, other);
+  const bool follows_its_dot =
+      before.end + 1 == table.span(0, column).begin && table.stem(0)[before.end] == '.';
+  if (follows_its_dot && other.role != Role::part && !own.empty() && own.back() < hundredths)
+    return true;
+  // In `ckpt_2_500` the word may stand before a rank.
+  if (column.role != Role::state || other.role != Role::plain || stride_of(own) > 0) return false;
+  if (rises_with(table, column, other)) return false;
+  const std::vector<std::uint64_t> theirs = distinct_steps(table, other);
+  if (theirs.empty() || stride_of(theirs) > 0) return true;
+  const bool only_theirs_look_like_ranks = theirs.front() == 0 && !starts_at_zero(table, column);
+  return theirs.size() > own.size() && !only_theirs_look_like_ranks;
+}
+
 /// How good a position the column would be. 0 is none.
 int merit_of(const Table& table, const Column& column) {
   if (!column.varies || !column.can_be_position()) return 0;
@@ -40,6 +60,7 @@ int merit_of(const Table& table, const Column& column) {
                          stride_of(distinct_steps(table, column)) > 0 &&
                          starts_at_zero(table, other);
     if (&other != &column && is_coarser && !is_rank && !rises_with(table, other, column)) return 0;
+    if (casts_doubt_on(table, other, column)) return 0;
   }
   const std::vector<std::uint64_t> steps = distinct_steps(table, column);
   if (column.role == Role::step) return 3;
@@ -98,11 +119,13 @@ std::string any_of_these(const std::set<std::string_view>& texts) {
     middles.push_back(text.substr(start, text.size() - start - end));
   // A list of ranks would be too long to read.
   constexpr std::size_t longest_list = 8;
-  const auto is_number = [](std::string_view text) {
-    return text::parse_number<unsigned>(text).has_value();
+  const std::string_view label = middles[0].substr(0, middles[0].find_first_of("0123456789"));
+  const auto is_numbered = [&](std::string_view text) {
+    return text.starts_with(label) && text::parse_number<unsigned>(text.substr(label.size()));
   };
-  if (middles.size() > longest_list && std::ranges::all_of(middles, is_number)) {
-    return fmt::format("{}[0-9]*{}", first.substr(0, start), first.substr(first.size() - end));
+  if (middles.size() > longest_list && std::ranges::all_of(middles, is_numbered)) {
+    return fmt::format("{}{}[0-9]*{}", first.substr(0, start), label,
+                       first.substr(first.size() - end));
   }
   return fmt::format("{}{{{}}}{}", first.substr(0, start), fmt::join(middles, ","),
                      first.substr(first.size() - end));
@@ -112,6 +135,13 @@ std::string without_numbers(std::string_view pattern) {
   std::string blanked;
   append_blanked(pattern, blanked);
   return blanked;
+}
+
+/// The digits of `name` around the place where it first differs from `other`.
+Span first_difference(std::string_view name, std::string_view other) {
+  const std::size_t differs = std::ranges::mismatch(name, other).in1 - name.begin();
+  const std::size_t start = name.find_last_not_of("0123456789", differs - 1) + 1;
+  return Span::of(differs > 0 ? start : 0, text::end_of_digits(name, differs));
 }
 
 std::size_t shared_positions(const Series& one, const Series& other) {
@@ -188,9 +218,7 @@ bool are_companions(const Found& one, const Found& other) {
   if (without_numbers(a.name) == without_numbers(b.name)) {
     // `db1` and `db2`, or `seed1` and `seed2`, are two things of one kind. Other numbers are ranks,
     // or after a date, the stripes of one backup.
-    const std::size_t differs = std::ranges::mismatch(a.name, b.name).in1 - a.name.begin();
-    const std::size_t start = a.name.find_last_not_of("0123456789", differs - 1) + 1;
-    const Span number = Span::of(differs > 0 ? start : 0, text::end_of_digits(a.name, differs));
+    const Span number = first_difference(a.name, b.name);
     if (!agree || tells_apart(role_of(a.name, number))) return false;
     const bool is_stripe =
         first.before == second.before && !text::is_letter(text::char_at(a.name, number.begin - 1));
@@ -219,6 +247,11 @@ bool is_continued_by(const Found& one, const Found& other) {
   if (a.scale != Scale::date || b.scale != Scale::date) return false;
   return version_pattern(one) == version_pattern(other) &&
          a.checkpoints.back().position < b.checkpoints.front().position;
+}
+
+bool differ_in_a_run(const Found& one, const Found& other) {
+  const std::string& name = one.series.name;
+  return role_of(name, first_difference(name, other.series.name)) == Role::run;
 }
 
 bool share_their_positions(const Found& one, const Found& other) {

@@ -22,6 +22,9 @@ bool are_companions(const Found& one, const Found& other);
 /// Whether one series takes over where the other ends, under a name that differs in a version.
 bool is_continued_by(const Found& one, const Found& other);
 
+/// Whether their names first differ in the number of a seed, a trial or the like.
+bool differ_in_a_run(const Found& one, const Found& other);
+
 /// Whether two series that follow no layout have the same positions, and more than one.
 bool share_their_positions(const Found& one, const Found& other);
 

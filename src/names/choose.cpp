@@ -11,6 +11,8 @@ namespace evenkeep::prune {
 namespace {
 
 constexpr std::size_t most_lines_of_advice = 20;
+/// A longer pattern lists so many different names that they are no one checkpoint.
+constexpr std::size_t longest_advice = 200;
 
 struct Advice {
   std::string pattern;
@@ -93,7 +95,10 @@ class Chooser {
     for (const Doubt& other : doubts_) {
       if (doubt.patterns.empty() || other.sign != nullptr) continue;
       if (doubt.found && other.found) {
-        if (&other == &doubt || are_companions(*doubt.found, *other.found))
+        const bool is_in_step = !other.patterns.empty() &&
+                                share_their_positions(*doubt.found, *other.found) &&
+                                !differ_in_a_run(*doubt.found, *other.found);
+        if (&other == &doubt || is_in_step || are_companions(*doubt.found, *other.found))
           set.emplace_back(other.found->series.name);
       } else if (!other.patterns.empty() &&
                  start_alike(doubt.patterns.front(), other.patterns.front())) {
@@ -150,19 +155,19 @@ class Chooser {
     return pattern == version_pattern(*dated.back()) ? pattern : "";
   }
 
-  /// One pattern for dated series that may be the files of one backup, or empty. To thin one of
-  /// those alone would tear the backups, while to thin separate series as one does no harm.
+  /// One pattern for series that may be the files of the same saves, or empty. To thin one of
+  /// those alone would tear the saves, while to thin separate series as one does no harm.
   [[nodiscard]] std::string pattern_across_series() const {
     std::vector<const Found*> all;
     for (const Found& each : found_) {
       if (!is_single(each)) all.push_back(&each);
     }
-    if (all.size() < 2 || all.size() > most_lines_of_advice) return {};
-    if (all.front()->series.scale != Scale::date) return {};
+    if (all.size() < 2 || differ_in_a_run(*all.front(), *all.back())) return {};
     const auto is_in_step = [&](const Found* each) {
       return share_their_positions(*all[0], *each);
     };
-    return std::ranges::all_of(all, is_in_step) ? joined_pattern(all) : "";
+    const std::string pattern = std::ranges::all_of(all, is_in_step) ? joined_pattern(all) : "";
+    return pattern.size() <= longest_advice ? pattern : "";
   }
 
   [[nodiscard]] Error several() const {
@@ -172,7 +177,7 @@ class Chooser {
     const std::vector<std::vector<const Found*>> sets = companion_sets(found_, scene_);
     const std::string together = pattern_across_series();
     if (!together.empty() && together != joined_pattern(sets.front()))
-      advice.push_back({together, "all files of a date as one"});
+      advice.push_back({together, "all files of a position as one"});
     for (const std::vector<const Found*>& set : sets) {
       const std::size_t count = std::ranges::max(set, {}, &Found::size)->size();
       if (count < 2 || !across.empty()) continue;

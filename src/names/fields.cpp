@@ -26,14 +26,24 @@ bool may_be_in_a_date(std::string_view name, std::size_t at) {
   return (length == 4 || length == 6) && at > day && end_of_digits(name, at - day - 1) == at - 1;
 }
 
+bool starts_a_date(std::string_view name, std::size_t at) {
+  const std::string_view digits = name.substr(at, end_of_digits(name, at) - at);
+  return evident_date_at(name, at, at) || whole_date(digits);
+}
+
 /// In `run2.100`, `1.2.3` and `20260301.1` the dots only separate. In `t0.5` and `p_0.5` they do
 /// not.
 bool may_start_decimal(std::string_view name, std::size_t at) {
-  if (may_be_in_a_date(name, at)) return false;
+  if (may_be_in_a_date(name, at) || starts_a_date(name, end_of_digits(name, at) + 1)) return false;
   const char before = char_at(name, at - 1);
   if (!is_letter(before)) return before != '.' || !is_digit(char_at(name, at - 2));
-  const Role role = vocabulary().role_of(label_before(name, at));
-  return name.substr(at, 2) == "0." || role == Role::time || is_metric(role);
+  const std::string label = label_before(name, at);
+  const Role role = vocabulary().role_of(label);
+  if (role == Role::time || is_metric(role)) return true;
+  // `rank0.100`, `r0.100` and `p0.100` stand beside `rank1.100`.
+  const bool is_counted =
+      (role != Role::plain && role != Role::setting) || is_one_of(label, "r p cpu tp pp");
+  return name.substr(at, 2) == "0." && !is_counted;
 }
 
 Field number_or_date_at(std::string_view name, std::size_t at, std::size_t earliest) {

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -64,11 +65,12 @@ void hold_last_day(Series& series, const Scene& scene) {
 
 /// In `dump-2026-03-01-0001` and `-0002`, the last digits count the day's parts.
 std::optional<Doubt> doubt_about_clock(const Draft& draft, const Scene& scene) {
+  constexpr std::size_t shortest_day = std::string_view("260301").size();
   std::map<std::string_view, std::set<int>> counts;
   for (const std::size_t i : spread_sample(draft.entries.size(), dates_to_settle_by)) {
     const std::string_view date = scene.position_text(draft.entries[i]);
     const std::size_t mark = date.find_last_not_of("0123456789");
-    if (mark == date.npos || mark < 8 || date.size() - mark < 5) return std::nullopt;
+    if (mark == date.npos || mark < shortest_day || date.size() - mark < 5) return std::nullopt;
     const int count = text::parse_number<int>(date.substr(mark + 1)).value_or(-1);
     if (count < 0 || count > 59) return std::nullopt;
     counts[date.substr(0, mark + 1)].insert(count);
@@ -99,6 +101,18 @@ std::optional<double> seconds_in(std::string_view digits) {
     *number /= 1000;
   }
   return number;
+}
+
+/// In `1772330400.0` and `1772330400.1`, what follows the dot counts the parts of one save.
+void join_parts_of_a_second(std::vector<Member>& members) {
+  const auto is_whole = [](const Member& each) {
+    return each.position.real == std::floor(each.position.real);
+  };
+  if (std::ranges::all_of(members, is_whole)) return;
+  std::set<double> seconds;
+  for (const Member& member : members) seconds.insert(std::floor(member.position.real));
+  if (3 * seconds.size() > 2 * members.size()) return;
+  for (Member& member : members) member.position.real = std::floor(member.position.real);
 }
 
 /// 20260301 has one likely reading, but only if the others of its series have the same.
@@ -166,6 +180,11 @@ void place_dates(Draft draft, const Scene& scene, DateOrder order, const Zone& z
         detection.unplaced.push_back({entry, "there is no such date"});
       }
     }
+    const auto has_dot = [&](Entry entry) {
+      return scene.position_text(entry).find('.') != std::string_view::npos;
+    };
+    if (choice.kind == DateChoice::Kind::unix_time && has_dot(loose.front()))
+      join_parts_of_a_second(dates.members);
   }
   if (dates.members.empty()) return;
   assign_members(found.series, std::move(dates.members));

@@ -62,15 +62,17 @@ bool count_parts(const Parts& parts, const std::vector<Dotted>& dotted) {
   return is_a_count && (!are_tenths || dotted.front().is_padded);
 }
 
-std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, const Draft& draft,
-                                      const Names& names) {
+/// `look_decimal` says that some have an exponent, or start as 0.01 does.
+std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, bool look_decimal,
+                                      const Draft& draft, const Names& names) {
+  if (draft.has_decimals) return std::nullopt;
   const std::string& pattern = draft.found.series.name;
   std::ranges::sort(dotted, {}, [](const Dotted& each) {
     return std::pair(each.member.position.real, -each.after);
   });
   Parts parts;
   for (const Dotted& each : dotted) parts[std::floor(each.member.position.real)].insert(each.after);
-  if (count_parts(parts, dotted)) {
+  if (!look_decimal && count_parts(parts, dotted)) {
     return Doubt{Doubt::Kind::unclear,
                  "have no clear position: what follows the dot seems to count parts",
                  "",
@@ -82,7 +84,7 @@ std::optional<Doubt> doubt_about_dots(std::vector<Dotted>& dotted, const Draft& 
                  "",
                  {with_placeholder(pattern, "*.{step}")}};
   }
-  if (std::ranges::any_of(dotted, &Dotted::has_leading_zero)) return std::nullopt;
+  if (look_decimal || std::ranges::any_of(dotted, &Dotted::has_leading_zero)) return std::nullopt;
   const auto clash = std::ranges::adjacent_find(dotted, [](const Dotted& a, const Dotted& b) {
     return std::floor(a.member.position.real) == std::floor(b.member.position.real) &&
            a.after > b.after;
@@ -107,6 +109,7 @@ void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
   Series& series = draft.found.series;
   std::vector<Member> members;
   std::vector<Dotted> dotted;
+  bool look_decimal = false;
   members.reserve(draft.entries.size());
   for (const Entry entry : draft.entries) {
     const std::string_view digits = scene.position_text(entry);
@@ -123,8 +126,7 @@ void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
       const bool is_padded = digits[0] == '0' && text::is_digit(digits[1]);
       const bool has_leading_zero = after.size() > 1 && after[0] == '0';
       const bool has_exponent = after.find_first_of("eE") != after.npos;
-      if (has_exponent || (has_leading_zero && *number < 1 && !is_padded))
-        draft.has_decimals = true;
+      if (has_exponent || (has_leading_zero && *number < 1 && !is_padded)) look_decimal = true;
       dotted.push_back({{{*number}, entry},
                         text::parse_number<double>(after).value_or(0),
                         is_padded,
@@ -132,15 +134,14 @@ void place_numbers(Draft draft, const Scene& scene, Detection& detection) {
     }
   }
   // A few among whole steps are copies, such as `ckpt-100.1`.
-  if (!draft.has_decimals && 3 * dotted.size() < members.size()) {
+  if (!draft.has_decimals && !look_decimal && 3 * dotted.size() < members.size()) {
     for (const Dotted& each : dotted) {
       detection.unplaced.push_back({each.member.entry, "the rest of its series has whole numbers"});
     }
     dotted.clear();
   }
   if (!dotted.empty()) {
-    if (auto doubt =
-            draft.has_decimals ? std::nullopt : doubt_about_dots(dotted, draft, scene.names)) {
+    if (auto doubt = doubt_about_dots(dotted, look_decimal, draft, scene.names)) {
       doubt->entries = std::move(draft.entries);
       detection.doubts.push_back(std::move(*doubt));
       return;
