@@ -48,6 +48,7 @@ void examine(const Scene& scene, Folder* folder, std::vector<Found>& found, cons
     heed_layouts(subject);
     hold_broken(subject, naming.atomic_saves);
     hold_marked_names(subject);
+    hold_best_metrics(subject);
     hold_newest_of_each_kind(subject);
     if (found.size() == 1) hold_last_shared_position(subject);
   }

@@ -56,8 +56,10 @@ void hold_link_targets(const Scene& scene, Folder& folder, std::vector<Found>& f
 void heed_layouts(const Subject& subject);
 /// broken.cpp: saves that are much less than their neighbours.
 void hold_broken(const Subject& subject, bool atomic_saves);
-/// marks.cpp: `-best` and `-last` in a name, and the best metric.
+/// marks.cpp: `-best`, `-last` or `-nan` in a name.
 void hold_marked_names(const Subject& subject);
+/// metrics.cpp: the best value of each metric in the names.
+void hold_best_metrics(const Subject& subject);
 /// mentions.cpp: what a small text file names.
 void hold_mentioned(const Scene& scene, Folder& folder, std::vector<Found>& found,
                     std::vector<std::string>& warnings);

@@ -99,6 +99,7 @@ Vocabulary read_vocabulary() {
   all.series_names = words_at(json, "series_names");
   all.units = words_at(json, "units");
   all.state_words = words_at(json, "state_words");
+  all.restart_words = words_at(json, "restart_words");
   all.copy_words = words_at(json, "copy_words");
   all.helper_words = words_at(json, "helper_words");
   all.sidecar_endings = words_at(json, "sidecar_endings");

@@ -72,6 +72,8 @@ struct Vocabulary {
   /// Words and endings that mean a program's saved state, and those that mean any kept copy.
   Words state_words;
   Words copy_words;
+  /// Saved state that is there to carry on from, and is nobody's result.
+  Words restart_words;
   /// What is saved beside a model, perhaps less often.
   Words helper_words;
   /// The endings of files that describe the checkpoint whose name they share.

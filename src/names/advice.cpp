@@ -36,10 +36,12 @@ bool casts_doubt_on(const Table& table, const Column& other, const Column& colum
       before.end + 1 == table.span(0, column).begin && table.stem(0)[before.end] == '.';
   if (follows_its_dot && other.role != Role::part && !own.empty() && own.back() < hundredths)
     return true;
-  // In `ckpt_2_500` the word may stand before a rank.
-  if (column.role != Role::state || other.role != Role::plain || stride_of(own) > 0) return false;
-  if (rises_with(table, column, other)) return false;
+  if (other.role != Role::plain || rises_with(table, column, other)) return false;
   const std::vector<std::uint64_t> theirs = distinct_steps(table, other);
+  // Of two numbers that put the names in different orders, either may be a score.
+  if (column.role == Role::plain) return theirs.size() == table.sample().size();
+  // In `ckpt_2_500` the word may stand before a rank.
+  if (column.role != Role::state || stride_of(own) > 0) return false;
   if (theirs.empty() || stride_of(theirs) > 0) return true;
   const bool only_theirs_look_like_ranks = theirs.front() == 0 && !starts_at_zero(table, column);
   return theirs.size() > own.size() && !only_theirs_look_like_ranks;

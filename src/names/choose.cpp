@@ -163,8 +163,13 @@ class Chooser {
       if (!is_single(each)) all.push_back(&each);
     }
     if (all.size() < 2 || differ_in_a_run(*all.front(), *all.back())) return {};
+    const auto ending = [&](const Found* each) {
+      return ending_of(text::last_part(scene_.stem(each->newest())));
+    };
+    // Unrelated series often share their first two positions.
     const auto is_in_step = [&](const Found* each) {
-      return share_their_positions(*all[0], *each);
+      return share_their_positions(*all[0], *each) &&
+             (each->size() > 2 || ending(each) == ending(all[0]));
     };
     const std::string pattern = std::ranges::all_of(all, is_in_step) ? joined_pattern(all) : "";
     return pattern.size() <= longest_advice ? pattern : "";

@@ -142,7 +142,9 @@ std::optional<Doubt> weigh_numbers(Found& found, const Scene& scene, const Numbe
   if (series.scale == Scale::decimal && (names_state(stem) || starts_near_zero)) {
     return accept(series, Basis::stride, "the numbers advance as a simulated time does");
   }
-  if (numbers.are_serial_numbers()) return unproven("have numbers like the ids of jobs");
+  const bool is_restart = has_word(text::last_part(stem), vocabulary().restart_words);
+  if (numbers.are_serial_numbers() && !is_restart)
+    return unproven("have numbers like the ids of jobs");
   if (numbers.were_written_in_turn(1)) {
     if (!is_saved && has_no_ending(found, scene))
       return unproven("were written in turn, but have no word or ending that means a checkpoint");

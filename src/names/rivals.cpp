@@ -73,6 +73,21 @@ std::optional<Doubt> doubt_beside(const Found& found, const Rival& rival, const 
   return doubt;
 }
 
+/// What `incremental/` builds on lies in the folder above it, or in one beside it such as `full/`.
+void spoil_bases_of_increments(const Detection& detection, const Scene& scene,
+                               std::map<std::string_view, const Sign*>& spoilt) {
+  std::map<std::string_view, const Sign*> above;
+  for (const auto& [folder, sign] : spoilt) {
+    if (sign_in_folder_name(folder) != nullptr) above[text::parent_of(folder)] = sign;
+  }
+  for (const Found& found : detection.found) {
+    const std::string_view home = home_of(scene.stem(found.newest()));
+    for (const std::string_view folder : {home, text::parent_of(home)}) {
+      if (above.contains(folder)) spoilt[home] = above.at(folder);
+    }
+  }
+}
+
 /// The folders in which no series can be pruned, each with the sign that says so.
 std::map<std::string_view, const Sign*> spoilt_folders(const Detection& detection,
                                                        const Scene& scene) {
@@ -82,6 +97,7 @@ std::map<std::string_view, const Sign*> spoilt_folders(const Detection& detectio
     const Entry entry = doubt.entries.front();
     spoilt[text::parent_of(doubt.found ? scene.stem(entry) : scene.names[entry])] = doubt.sign;
   }
+  spoil_bases_of_increments(detection, scene, spoilt);
   for (const Sign& sign : vocabulary().signs) {
     if (sign.beside.empty()) continue;
     for (const Unplaced& each : detection.unplaced) {

@@ -83,16 +83,6 @@ std::optional<Doubt> sign_of_runs(const Inside& inside, const Found& found, cons
   return std::nullopt;
 }
 
-/// In a listing, increments may be told from full backups by their folder alone.
-const Sign* sign_in_folder_name(std::string_view stem) {
-  const std::string folder = text::lowered(text::last_part(text::parent_of(stem)));
-  for (const Sign& sign : vocabulary().signs) {
-    if (sign.spoils_folder && (sign.words.contains(folder) || sign.weak_words.contains(folder)))
-      return &sign;
-  }
-  return nullptr;
-}
-
 std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& found,
                                  const Scene& scene) {
   Inside inside;
@@ -120,6 +110,15 @@ std::optional<Doubt> sign_inside(const Checkpoint& checkpoint, const Found& foun
 }
 
 }  // namespace
+
+const Sign* sign_in_folder_name(std::string_view path) {
+  const std::string folder = text::lowered(text::last_part(path));
+  for (const Sign& sign : vocabulary().signs) {
+    if (sign.spoils_folder && (sign.words.contains(folder) || sign.weak_words.contains(folder)))
+      return &sign;
+  }
+  return nullptr;
+}
 
 bool names_state(std::string_view name) {
   const std::string last = text::lowered(text::last_part(name));
@@ -160,7 +159,8 @@ Doubt doubt_from(const Sign& sign) {
 
 std::optional<Doubt> sign_against(const Found& found, const Scene& scene) {
   const Series& series = found.series;
-  if (const Sign* sign = sign_in_folder_name(scene.stem(found.newest()))) return doubt_from(*sign);
+  if (const Sign* sign = sign_in_folder_name(text::parent_of(scene.stem(found.newest()))))
+    return doubt_from(*sign);
   const std::vector<std::size_t> sample = spread_sample(found.size(), members_to_look_into);
   for (const std::size_t i : sample) {
     const std::string_view stem = scene.stem(series.entries[series.checkpoints[i].first]);

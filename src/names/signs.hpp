@@ -9,6 +9,8 @@ namespace evenkeep::prune {
 
 /// What a name says of itself, or null.
 const Sign* sign_in_name(std::string_view name, bool is_dated);
+/// In a listing, increments may be told from full backups by their folder alone.
+const Sign* sign_in_folder_name(std::string_view path);
 /// What the names of a series show, or the files inside its members.
 std::optional<Doubt> sign_against(const Found& found, const Scene& scene);
 Doubt doubt_from(const Sign& sign);
