@@ -49,6 +49,7 @@ Sign sign_from(const Json& json) {
           .names = globs_at(json, "names"),
           .weak_words = words_at(json, "weak_words"),
           .weak_endings = words_at(json, "weak_endings"),
+          .dated_endings = words_at(json, "dated_endings"),
           .holds = globs_at(json, "holds"),
           .weak_holds = globs_at(json, "weak_holds"),
           .beside = globs_at(json, "beside"),

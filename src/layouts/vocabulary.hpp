@@ -51,6 +51,8 @@ struct Sign {
   Words weak_words;
   /// These yield to that too, and to a date.
   Words weak_endings;
+  /// Beside a date these mean that day's data, unless a word says that it is a copy or a save.
+  Words dated_endings;
   /// Paths inside a member, with `#` for each number.
   text::Globs holds;
   /// These yield to a stride, to a member's name that means a save, and to a dated backup.

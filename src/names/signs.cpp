@@ -149,6 +149,8 @@ const Sign* sign_in_name(std::string_view name, bool is_dated) {
     if (is_state) continue;
     if ((sign.spoils_folder || !is_backup) && has_word(last, sign.weak_words)) return &sign;
     if (!is_dated && sign.weak_endings.contains(ending)) return &sign;
+    if (is_dated && sign.dated_endings.contains(ending) && !is_backup && !names_state_or_copy(last))
+      return &sign;
   }
   return nullptr;
 }
