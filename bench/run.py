@@ -30,11 +30,14 @@ class Ratio:
     unit: str
     most: float | None = None
 
+    def shown(self, value: float) -> str:
+        return f"{value:.3g} {self.unit}".strip() if self.unit or value < 1 else f"{value:,}"
+
     def __str__(self) -> str:
         ratio = self.ours / self.peer
         target = "" if self.most is None else f"{self.most:.3g}"
         target += " MISSED" if self.most is not None and ratio > self.most else ""
-        ours, peer = (f"{value:.3g} {self.unit}".strip() for value in (self.ours, self.peer))
+        ours, peer = (self.shown(value) for value in (self.ours, self.peer))
         return f"| {self.what} | {ours} | {peer} | {ratio:.3g} | {target} |"
 
 
@@ -46,6 +49,7 @@ def shell(command: str) -> str:
 
 def seconds(*commands: str, repeats: int = 5) -> list[float]:
     """The median wall time of each command. They take turns."""
+    os.sync()  # Or the kernel writes out the new input meanwhile, on one of the cores.
     times = defaultdict(list)
     for command in commands * repeats:
         start = time.perf_counter()

@@ -29,8 +29,9 @@ std::string Family::series_of(std::string_view head) const {
 }
 
 bool is_share(std::string_view folder) {
+  const std::string_view name = text::last_part(folder);
   return std::ranges::any_of(known_layouts(), [&](const Layout& layout) {
-    return layout.shares.fit(text::last_part(folder));
+    return !layout.shares.empty() && layout.shares.fit(name);
   });
 }
 

@@ -257,8 +257,8 @@ std::optional<double> unix_time(std::string_view digits) {
 }
 
 std::optional<int> weekday_named(std::string_view word) {
-  constexpr std::array<std::string_view, 7> days{"sunday",   "monday", "tuesday", "wednesday",
-                                                 "thursday", "friday", "saturday"};
+  static constexpr std::array<std::string_view, 7> days{
+      "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"};
   return index_of(word, days);
 }
 

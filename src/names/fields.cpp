@@ -88,9 +88,18 @@ std::string label_after(std::string_view name, std::size_t at) {
 constexpr std::size_t shortest_hash = 7;
 
 bool is_hash(std::string_view token) {
-  if (token.size() < shortest_hash || token.find_first_not_of("0123456789abcdef") != token.npos)
-    return false;
+  const auto is_hex = [](char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); };
+  if (token.size() < shortest_hash || !std::ranges::all_of(token, is_hex)) return false;
   return std::ranges::any_of(token, is_letter);
+}
+
+/// Each run of digits becomes one `#`.
+void append_without_numbers(std::string_view token, std::string& blanked) {
+  for (std::size_t at = 0, end = 0; at < token.size(); at = end) {
+    const bool is_number = is_digit(token[at]);
+    while (end < token.size() && is_digit(token[end]) == is_number) ++end;
+    blanked += is_number ? "#" : token.substr(at, end - at);
+  }
 }
 
 std::size_t length_of_uuid(std::string_view text) {
@@ -239,10 +248,7 @@ void append_blanked(std::string_view name, std::string& blanked) {
     } else if (weekday_named(token)) {
       blanked += '#';
     } else {
-      for (std::size_t i = at; i < end; ++i) {
-        if (!is_digit(name[i])) blanked += name[i];
-        if (is_digit(name[i]) && !is_digit(char_at(name, i + 1))) blanked += '#';
-      }
+      append_without_numbers(token, blanked);
     }
     at = end;
   }

@@ -73,6 +73,9 @@ void Globs::add_choice(std::string glob) {
 bool Globs::fit(std::string_view name) const {
   return std::ranges::any_of(choices_, [&](const Choice& choice) {
     if (choice.is_plain) return name == choice.glob;
+    if (name.size() < choice.start.size() + choice.end.size()) return false;
+    if (!choice.start.empty() && choice.start.front() != name.front()) return false;
+    if (!choice.end.empty() && choice.end.back() != name.back()) return false;
     if (!name.starts_with(choice.start) || !name.ends_with(choice.end)) return false;
     if (name.find(choice.inside) == name.npos) return false;
     return ::fnmatch(choice.glob.c_str(), std::string(name).c_str(), 0) == 0;
