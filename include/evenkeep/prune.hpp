@@ -35,7 +35,8 @@ struct Naming {
   /// Every save got its name only once it was complete, so a smaller one is not half written.
   bool atomic_saves = false;
   /// Without `match`, take only a known layout whose contents look like checkpoints. This is for
-  /// folders that nobody has picked, such as those of `find_runs`.
+  /// folders that nobody has picked, such as those of `find_runs`. With none, `plan` throws
+  /// `no_evidence`.
   bool layouts_only = false;
   /// Names in a folder that are another program's. They are passed over, and so stay.
   std::vector<std::string> others{};

@@ -117,7 +117,10 @@ class Sweep {
     if (early.valid()) return carry_out(*store, early.get(), std::nullopt);
     prune_run(*store, policy_for(run));
   } catch (const prune::Error& failure) {
-    leave(root.locate(run.folder), failure.what(), true);
+    // Names may fit a layout, and yet hold only samples or logs. Nobody asked for those.
+    const bool is_no_run =
+        failure.kind() == prune::Error::Kind::no_evidence && options_->policy.naming.match.empty();
+    leave(root.locate(run.folder), failure.what(), !is_no_run);
   }
 
   void prune_run(prune::Store& store, const prune::Options& policy) {

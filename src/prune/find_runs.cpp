@@ -138,7 +138,7 @@ class RunFinder {
     std::string skipped;
     bool is_run = false;
     for (const Found& found : detection.found) {
-      const std::string why_not = why_not_unasked(found, scene);
+      const std::string why_not = why_not_unasked(found);
       const bool is_worth_a_word =
           found.size() > 1 &&
           (found.layout != nullptr || names_state_or_copy(scene.stem(found.newest())) ||

@@ -4,10 +4,29 @@
 #include "names/choose.hpp"
 #include "names/detect.hpp"
 #include "names/signs.hpp"
+#include "store/errors.hpp"
 
 namespace evenkeep::prune {
 
-std::string why_not_unasked(const Found& found, const Scene& scene) {
+namespace {
+
+/// Drops the series that `layouts_only` rules out, and throws with the reason if none is left.
+void keep_only_layouts(Detection& detection, const Scene& scene, const std::string& where) {
+  std::string cause;
+  std::erase_if(detection.found, [&](const Found& each) {
+    if (!why_not_unasked(each).empty()) return true;
+    const std::optional<Doubt> doubt = sign_against(each, scene);
+    if (doubt) cause = fmt::format("{} {}", text::shell_word(each.series.name), doubt->cause);
+    return doubt.has_value();
+  });
+  detection.doubts.clear();
+  if (detection.found.empty() && !cause.empty())
+    throw error(Error::Kind::no_evidence, where, "{}", cause);
+}
+
+}  // namespace
+
+std::string why_not_unasked(const Found& found) {
   if (found.series.basis == Basis::match) return {};
   const std::string name = text::shell_word(found.series.name);
   if (found.layout == nullptr)
@@ -16,18 +35,14 @@ std::string why_not_unasked(const Found& found, const Scene& scene) {
     return fmt::format("the checkpoints of {} are results too; prune that folder by its name",
                        found.layout->name);
   }
-  const std::optional<Doubt> doubt = sign_against(found, scene);
-  return doubt ? fmt::format("{} {}", name, doubt->cause) : "";
+  return {};
 }
 
 Survey::Survey(Store& store, Names& names, const Naming& naming, std::size_t harmless)
     : zone(naming.zone), folder(store, names, naming.others), scene{names, folder} {
   Detection detection = detect_series(scene, naming, zone);
-  if (naming.layouts_only && naming.match.empty()) {
-    std::erase_if(detection.found,
-                  [&](const Found& each) { return !why_not_unasked(each, scene).empty(); });
-    detection.doubts.clear();
-  }
+  if (naming.layouts_only && naming.match.empty())
+    keep_only_layouts(detection, scene, store.locate(""));
   warnings =
       choose_series(detection, scene,
                     {text::quoted(store.locate("")), naming.match, naming.each_series, harmless});

@@ -25,7 +25,7 @@ class Survey {
   std::vector<std::string> warnings;
 };
 
-/// Why a series may not be pruned in a folder that nobody has picked, or empty.
-std::string why_not_unasked(const Found& found, const Scene& scene);
+/// Why a series' names rule out pruning it in a folder that nobody has picked, or empty.
+std::string why_not_unasked(const Found& found);
 
 }  // namespace evenkeep::prune

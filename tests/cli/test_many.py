@@ -90,3 +90,12 @@ def test_progress_is_for_terminals(lab):
     subprocess.run(command, stderr=slave, stdout=subprocess.DEVNULL, check=True)
     assert b"looking for runs" in os.read(master, 4096)
     assert "looking" not in evenkeep(*command[1:]).err
+
+
+@pytest.mark.parametrize("apply", [[], ["--apply"]])
+def test_a_layout_that_holds_only_images_is_skipped_and_is_no_failure(tmp_path, apply):
+    make(tmp_path, *(f"samples/checkpoint-{step}00/grid.png" for step in range(1, 7)))
+    before = set(tmp_path.rglob("*"))
+    said = evenkeep("prune", tmp_path, "--recursive", "--keep", "1", *apply).out
+    assert "samples: skipped: 'checkpoint-{step}' hold nothing but images" in said
+    assert set(tmp_path.rglob("*")) == before
