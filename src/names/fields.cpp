@@ -87,8 +87,9 @@ std::string label_after(std::string_view name, std::size_t at) {
 /// As in the short form of a commit.
 constexpr std::size_t shortest_hash = 7;
 
+bool is_hex(char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); }
+
 bool is_hash(std::string_view token) {
-  const auto is_hex = [](char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); };
   if (token.size() < shortest_hash || !std::ranges::all_of(token, is_hex)) return false;
   return std::ranges::any_of(token, is_letter);
 }
@@ -114,7 +115,6 @@ std::size_t length_of_uuid(std::string_view text) {
 /// numbers, so letters and digits must be mixed, or both be many.
 std::size_t length_of_id(std::string_view name, std::size_t at) {
   constexpr std::size_t long_id = 12;
-  const auto is_hex = [](char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); };
   if (!is_hex(name[at]) || is_alphanumeric(char_at(name, at - 1))) return 0;
   std::size_t end = at;
   while (is_hex(char_at(name, end))) ++end;

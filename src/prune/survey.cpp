@@ -28,9 +28,10 @@ void keep_only_layouts(Detection& detection, const Scene& scene, const std::stri
 
 std::string why_not_unasked(const Found& found) {
   if (found.series.basis == Basis::match) return {};
-  const std::string name = text::shell_word(found.series.name);
-  if (found.layout == nullptr)
-    return fmt::format("{} is no known layout; name it with --match", name);
+  if (found.layout == nullptr) {
+    return fmt::format("{} is no known layout; name it with --match",
+                       text::shell_word(found.series.name));
+  }
   if (found.layout->are_results) {
     return fmt::format("the checkpoints of {} are results too; prune that folder by its name",
                        found.layout->name);

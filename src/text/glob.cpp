@@ -73,6 +73,7 @@ void Globs::add_choice(std::string glob) {
 bool Globs::fit(std::string_view name) const {
   return std::ranges::any_of(choices_, [&](const Choice& choice) {
     if (choice.is_plain) return name == choice.glob;
+    // Most names fail on one character, which costs less than the comparisons below.
     if (name.size() < choice.start.size() + choice.end.size()) return false;
     if (!choice.start.empty() && choice.start.front() != name.front()) return false;
     if (!choice.end.empty() && choice.end.back() != name.back()) return false;
