@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(evenkeep VERSION 0.1.0 LANGUAGES CXX
+project(evenkeep VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Keeps a fixed number of checkpoints evenly spread over a run of unknown length")
 
 option(EVENKEEP_CLI "Build the evenkeep command and the library evenkeep::prune" ${PROJECT_IS_TOP_LEVEL})

@@ -48,8 +48,9 @@ struct SharedSize {
 
 template <class Position>
 struct BasicPolicy {
-  /// The budget N, up to `max_checkpoints`. It may be 0 beside `taper`, `max_age` or `max_size`.
-  /// With neither `keep` nor `taper`, all stay that the two limits allow.
+  /// The budget N, up to `max_checkpoints`. It may be 0 beside any other rule. With neither `keep`
+  /// nor `taper`, all stay that `max_age` and `max_size` allow, and with neither of those either,
+  /// only the last `keep_last` and the pins.
   std::size_t keep = 0;
   /// How many of the latest to keep as well.
   std::size_t keep_last = 0;

@@ -66,6 +66,11 @@ double keep_window_anchors(const Timeline<Position>& line, const BasicPolicy<Pos
   return spacing;
 }
 
+template <class Position>
+bool has_limit(const BasicPolicy<Position>& policy) {
+  return policy.max_age || policy.max_size;
+}
+
 /// Keeps what counts towards `keep`, except the spares. Returns the guaranteed bound, if any.
 template <class Position>
 std::optional<double> keep_budget(const Timeline<Position>& line,
@@ -75,7 +80,10 @@ std::optional<double> keep_budget(const Timeline<Position>& line,
   if (policy.origin) {
     return policy.keep > 0 ? std::optional(keep_anchors(line, policy.keep - 1)) : std::nullopt;
   }
-  if (policy.keep != 1 || policy.taper > 0) line.keep(0, Reason::origin);
+  // With one slot, or with `keep_last` alone, the latest are all that was asked for.
+  const bool wants_oldest =
+      policy.keep > 1 || policy.taper > 0 || (policy.keep == 0 && has_limit(policy));
+  if (wants_oldest) line.keep(0, Reason::origin);
   return policy.keep > 1 ? std::optional(keep_anchors(line, policy.keep - 2)) : std::nullopt;
 }
 
@@ -192,7 +200,7 @@ void decide(const Timeline<Position>& whole, const BasicPolicy<Position>& policy
 
   // The extras are settled before the spares, so that a second call finds the same room.
   const std::vector<bool> fixed = keep_extras(whole, policy);
-  if (policy.keep == 0 && policy.taper == 0) {
+  if (policy.keep == 0 && policy.taper == 0 && has_limit(policy)) {
     for (std::size_t i = 0; i < line.positions.size(); ++i) line.keep(i, Reason::spare);
   }
   const std::size_t room = policy.keep - std::min(taken, policy.keep);
@@ -235,7 +243,7 @@ BasicRetention<Position> retain_sorted(std::span<const Position> positions,
 
 template <class Position>
 void require_valid(const BasicPolicy<Position>& policy, std::size_t count) {
-  const bool has_other_rule = policy.taper > 0 || policy.max_age || policy.max_size;
+  const bool has_other_rule = policy.keep_last > 0 || policy.taper > 0 || has_limit(policy);
   if ((policy.keep < 1 && !has_other_rule) || policy.keep > max_checkpoints) {
     throw std::invalid_argument("keep must be from 1 to 1000000, not " +
                                 std::to_string(policy.keep));

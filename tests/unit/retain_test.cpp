@@ -81,6 +81,18 @@ TEST(Retain, ExtrasComeOnTopOfTheBudget) {
                          newest, future}));
 }
 
+TEST(Retain, KeepLastAloneKeepsTheLastAndThePins) {
+  for (const auto origin : {std::optional<std::uint64_t>(0), std::optional<std::uint64_t>()}) {
+    const Policy policy{.keep_last = 3, .origin = origin, .pins = {4}};
+    const Positions kept = kept_of(one_to(10), policy);
+    EXPECT_EQ(kept, (Positions{4, 8, 9, 10}));
+    EXPECT_EQ(kept_of(kept, policy), kept);
+    EXPECT_EQ(retain(kept, policy).bound, std::nullopt);
+  }
+  // Beside a limit, it only protects from that limit.
+  EXPECT_EQ(kept_of(one_to(10), {.keep_last = 3, .max_age = 100}), one_to(10));
+}
+
 TEST(Retain, SparesFillTheWidestGap) {
   // Every ideal point lies beyond 1000, so the newest is the only anchor.
   const Positions kept = kept_of({1, 2, 500, 998, 999, 1000, 1'000'000'000}, {3});
