@@ -48,6 +48,17 @@ class PythonBucket final : public Bucket {
     });
     return text;
   }
+  ReadRange open_ranges(const std::string& key) override {
+    return [this, key](std::uint64_t offset, std::span<char> buffer) {
+      std::size_t count = 0;
+      call(Error::Kind::unreadable, "read from", [&] {
+        const auto bytes =
+            nb::cast<nb::bytes>(object_.attr("read_range")(key, offset, buffer.size()));
+        count = std::string_view(bytes.c_str(), bytes.size()).copy(buffer.data(), buffer.size());
+      });
+      return count;
+    };
+  }
   void write(const std::string& key, const std::string& text) override {
     call(Error::Kind::failed, "write to",
          [&] { object_.attr("write")(key, nb::bytes(text.data(), text.size())); });

@@ -55,6 +55,7 @@ if(NOT EVENKEEP_FUZZERS)
   set_tests_properties(remote backup_tools packaging PROPERTIES COST 100)
 endif()
 add_subdirectory(fuzz)
+add_subdirectory(verify)
 
 # Only so that the linter finds its flags. test_packaging.py builds it from outside.
 add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/main.cpp consumer/cxx17/main.cpp release/program.cpp)

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -86,12 +87,15 @@ using Guard = std::shared_ptr<void>;
 /// Called again and again while a lock is awaited, with a line about who has it. It may throw, to
 /// give up.
 using OnWait = std::function<void(const std::string&)>;
+/// Fills a buffer from an offset in one file, and returns how many bytes it put there: fewer only
+/// where the file ends. It throws an `Error` if it fails, and must not outlive its store.
+using ReadRange = std::function<std::size_t(std::uint64_t offset, std::span<char> buffer)>;
 
 /// A tree of files. Paths are relative to its root, which is "", and have `/` between their parts.
 ///
 /// A call that looks returns nothing only if the path is known to be absent. On any other failure
 /// it throws an `Error`, as every call that changes something does. One thread uses a store at a
-/// time.
+/// time, but for what `Abilities::readers` allows.
 class Store {
  public:
   struct Abilities {
@@ -99,6 +103,10 @@ class Store {
     bool atomic_renames = false;
     /// Folders have times of their own, and exist while empty.
     bool real_folders = false;
+    /// Reads cost no request and no fee, so a check may make many, or read a file through.
+    bool cheap_reads = false;
+    /// How many threads may call `open_ranges`, and what it returns, at once.
+    unsigned readers = 1;
   };
 
   Store() = default;
@@ -115,6 +123,9 @@ class Store {
   virtual std::optional<Status> status(const std::string& path) = 0;
   /// All of a file. Look at its size first.
   virtual std::optional<std::string> read(const std::string& path) = 0;
+  /// Opens a regular file to read parts of it, or throws. A store that cannot returns an empty
+  /// function, and its checkpoints' verdicts are then unknown.
+  virtual ReadRange open_ranges(const std::string& /*path*/) { return {}; }
   virtual std::optional<Link> follow(const std::string& link) = 0;
 
   /// Makes other pruners of this folder wait, as far as the store can.
@@ -155,6 +166,9 @@ class Bucket {
   /// Every object at any depth, or nothing if the place does not exist.
   virtual std::optional<std::vector<Object>> list() = 0;
   virtual std::string read(const std::string& key) = 0;
+  /// As `Store::open_ranges` and `Store::Abilities::readers`.
+  virtual ReadRange open_ranges(const std::string& /*key*/) { return {}; }
+  [[nodiscard]] virtual unsigned readers() const { return 1; }
   virtual void write(const std::string& key, const std::string& text) = 0;
   virtual void copy(const std::string& from, const std::string& to) = 0;
   /// Moves each `from + ending` to `to + ending`. Either one ending is empty, or all start with

@@ -83,6 +83,10 @@ class FsspecBucket:
         """All of an object."""
         return bytes(self.files.cat_file(self.path_of(key)))
 
+    def read_range(self, key: str, offset: int, count: int) -> bytes:
+        """A part of an object."""
+        return bytes(self.files.cat_file(self.path_of(key), start=offset, end=offset + count))
+
     def write(self, key: str, contents: bytes) -> None:
         """Creates or replaces an object."""
         self.make_room(key)

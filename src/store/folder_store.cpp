@@ -24,6 +24,9 @@ class FolderStore final : public Store {
   std::optional<std::string> read(const std::string& path) override {
     return parent_->read(full(path));
   }
+  ReadRange open_ranges(const std::string& path) override {
+    return parent_->open_ranges(full(path));
+  }
   std::optional<Link> follow(const std::string& path) override {
     std::optional<Link> found = parent_->follow(full(path));
     if (!found || folder_.empty()) return found;

@@ -58,7 +58,7 @@ class LocalStore final : public Store {
   }
 
   [[nodiscard]] Abilities abilities() const override {
-    return {.atomic_renames = true, .real_folders = true};
+    return {.atomic_renames = true, .real_folders = true, .cheap_reads = true, .readers = cores_};
   }
   [[nodiscard]] std::string locate(const std::string& path) const override {
     return text::joined(shown_, path);
@@ -101,6 +101,19 @@ class LocalStore final : public Store {
     std::string text;
     if (!posix::read_all(file.get(), text)) throw posix::read_error(locate(path), errno);
     return text;
+  }
+
+  ReadRange open_ranges(const std::string& path) override {
+    const Place place = place_of(path);
+    if (!place.folder) throw posix::read_error(locate(path), errno);
+    const auto file = std::make_shared<Descriptor>(
+        posix::open_regular_file(place.folder.get(), place.name.c_str(), locate(path)));
+    return [this, file, path](std::uint64_t offset, std::span<char> buffer) {
+      const std::optional<std::size_t> count = posix::read_at(file->get(), offset, buffer);
+      const int cause = errno;
+      if (!count) throw posix::read_error(locate(path), cause);
+      return *count;
+    };
   }
 
   std::optional<Link> follow(const std::string& link) override {
@@ -252,6 +265,7 @@ class LocalStore final : public Store {
   std::string shown_;
   Descriptor root_;
   std::string real_root_;
+  unsigned cores_ = posix::usable_cores();
 };
 
 }  // namespace

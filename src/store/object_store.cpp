@@ -14,7 +14,7 @@ class ObjectStore final : public Store {
  public:
   explicit ObjectStore(std::unique_ptr<Bucket> bucket) : bucket_(std::move(bucket)) {}
 
-  [[nodiscard]] Abilities abilities() const override { return {}; }
+  [[nodiscard]] Abilities abilities() const override { return {.readers = bucket_->readers()}; }
   [[nodiscard]] std::string locate(const std::string& path) const override {
     return text::joined(bucket_->location(), path);
   }
@@ -53,6 +53,8 @@ class ObjectStore final : public Store {
     throw error(Error::Kind::unreadable, locate(path), "cannot read {}: it was listed, but is gone",
                 text::quoted(locate(path)));
   }
+
+  ReadRange open_ranges(const std::string& path) override { return bucket_->open_ranges(path); }
 
   std::optional<Link> follow(const std::string& /*link*/) override { return std::nullopt; }
 

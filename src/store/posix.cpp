@@ -6,6 +6,7 @@
 #include <array>
 #include <csignal>
 #include <cstring>
+#include <thread>
 
 #include "store/errors.hpp"
 #include "text/escape.hpp"
@@ -13,6 +14,7 @@
 #if defined(__linux__) && defined(STATX_ATTR_MOUNT_ROOT) && !defined(EVENKEEP_POSIX_ONLY)
 #define EVENKEEP_LINUX_CALLS
 #include <linux/capability.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #endif
@@ -32,6 +34,23 @@ Status::Type type_of(mode_t mode) {
 template <class Time>
 double seconds_of(const Time& time) {
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
+/// `result` is that of the call that filled `raw`.
+void require_regular(int result, const struct stat& raw, const std::string& shown) {
+  if (result != 0) throw read_error(shown, errno);
+  if (S_ISREG(raw.st_mode)) return;
+  throw error(Error::Kind::unreadable, shown, "cannot read {}: it is no longer a regular file",
+              text::quoted(shown));
+}
+
+Descriptor look_and_open(int folder, const char* name, const std::string& shown) {
+  struct stat raw {};
+  require_regular(::fstatat(folder, name, &raw, AT_SYMLINK_NOFOLLOW), raw, shown);
+  Descriptor file(
+      ::openat(folder, name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC));
+  require_regular(file ? ::fstat(file.get(), &raw) : -1, raw, shown);
+  return file;
 }
 
 }  // namespace
@@ -62,6 +81,24 @@ bool overrides_owners() {
   return (sets[0].effective & (1U << CAP_FOWNER)) != 0;
 }
 
+unsigned usable_cores() {
+  cpu_set_t cores;
+  if (::sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+Descriptor open_regular_file(int folder, const char* name, const std::string& shown) {
+  // O_PATH holds the inode without opening it, and /proc then opens that very inode.
+  const Descriptor held(::openat(folder, name, O_PATH | O_NOFOLLOW | O_CLOEXEC));
+  struct stat raw {};
+  require_regular(held ? ::fstat(held.get(), &raw) : -1, raw, shown);
+  const std::string same = "/proc/self/fd/" + std::to_string(held.get());
+  Descriptor file(::open(same.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file) return file;
+  if (errno != ENOENT) throw read_error(shown, errno);
+  return look_and_open(folder, name, shown);
+}
+
 #else
 
 std::optional<Inode> inode_at(int folder, const char* name) {
@@ -85,6 +122,12 @@ std::optional<Inode> inode_at(int folder, const char* name) {
 }
 
 bool overrides_owners() { return ::geteuid() == 0; }
+
+unsigned usable_cores() { return std::max(1U, std::thread::hardware_concurrency()); }
+
+Descriptor open_regular_file(int folder, const char* name, const std::string& shown) {
+  return look_and_open(folder, name, shown);
+}
 
 #endif
 
@@ -113,6 +156,18 @@ bool read_all(int file, std::string& text) {
     if (count < 0 && errno != EINTR) return false;
     if (count > 0) text.append(buffer.data(), static_cast<std::size_t>(count));
   }
+}
+
+std::optional<std::size_t> read_at(int file, std::uint64_t offset, std::span<char> buffer) {
+  std::size_t filled = 0;
+  while (filled < buffer.size()) {
+    const ssize_t count = ::pread(file, buffer.data() + filled, buffer.size() - filled,
+                                  static_cast<off_t>(offset + filled));
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) return std::nullopt;
+    if (count > 0) filled += static_cast<std::size_t>(count);
+  }
+  return filled;
 }
 
 bool write_all(int file, std::string_view text) {

@@ -48,6 +48,16 @@ std::optional<Inode> inode_at(int folder, const char* name);
 /// Whether this process may remove other users' files from a sticky folder.
 bool overrides_owners();
 
+/// How many threads of this process can run at once.
+unsigned usable_cores();
+
+/// Opens a file to read, or throws an `Error` about `shown`. It follows no link, and opens no FIFO
+/// or device, since even that can wake a writer or rewind a tape. Without Linux's calls and /proc,
+/// one that is swapped in at that very moment is opened without waiting, and closed unread.
+Descriptor open_regular_file(int folder, const char* name, const std::string& shown);
+/// Fills the buffer, unless the file ends first. Nothing on failure, with the cause in `errno`.
+std::optional<std::size_t> read_at(int file, std::uint64_t offset, std::span<char> buffer);
+
 /// Only these two causes show that a path is absent.
 bool means_absent(int cause);
 

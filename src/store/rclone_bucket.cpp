@@ -61,6 +61,18 @@ class RcloneBucket final : public Bucket {
     return std::move(finished.output);
   }
 
+  ReadRange open_ranges(const std::string& key) override {
+    return [this, key](std::uint64_t offset, std::span<char> buffer) {
+      const Finished finished =
+          run({"cat", fmt::format("--offset={}", offset), fmt::format("--count={}", buffer.size())},
+              {key}, "", Error::Kind::unreadable);
+      require_success(finished, "read", key, Error::Kind::unreadable);
+      return finished.output.copy(buffer.data(), buffer.size());
+    };
+  }
+  /// Each is a process of some 50 MB, which mostly waits. It is rclone's own number of transfers.
+  [[nodiscard]] unsigned readers() const override { return 4; }
+
   void write(const std::string& key, const std::string& text) override {
     change("write", {"rcat"}, {key}, text);
   }

@@ -29,7 +29,7 @@ class MemoryStore final : public Store {
   };
 
   Nodes nodes;
-  Abilities can{true, true};
+  Abilities can{true, true, true};
   Fault fault;
   /// Verbs that always fail, and how.
   std::map<std::string, Error::Kind> broken;
@@ -81,6 +81,19 @@ class MemoryStore final : public Store {
   std::optional<std::string> read(const std::string& path) override {
     look("read");
     return nodes.contains(path) ? std::optional(nodes[path].text) : std::nullopt;
+  }
+  /// Zeros follow the text.
+  ReadRange open_ranges(const std::string& path) override {
+    look("read");
+    if (!nodes.contains(path)) throw Error(Error::Kind::unreadable, path, "it is gone");
+    return [this, node = nodes[path]](std::uint64_t offset, std::span<char> buffer) {
+      look("read");
+      const std::uint64_t left = node.status.size - std::min(offset, node.status.size);
+      buffer = buffer.first(std::min<std::uint64_t>(buffer.size(), left));
+      std::ranges::fill(buffer, '\0');
+      if (offset < node.text.size()) node.text.copy(buffer.data(), buffer.size(), offset);
+      return buffer.size();
+    };
   }
   /// Links here lead from the root.
   std::optional<Link> follow(const std::string& path) override {

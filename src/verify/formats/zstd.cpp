@@ -1,0 +1,85 @@
+// zstd: frames, of which some may be skippable, even the first.
+
+#include "verify/stream.hpp"
+
+#ifdef EVENKEEP_HAS_ZSTD
+#include <zstd.h>
+#include <zstd_errors.h>
+#endif
+
+namespace evenkeep::prune::verify {
+namespace {
+
+constexpr std::string_view zstd_magic = "\x28\xb5\x2f\xfd";
+
+bool begins_skippable_frame(std::string_view next) {
+  return !next.empty() && (next[0] & 0xf0) == 0x50 && could_begin(next.substr(1), "\x2a\x4d\x18");
+}
+
+/// LZ4 has the same skippable frames, so a true frame must follow them.
+bool begins_zstd(std::string_view head) {
+  while (head.size() >= 8 && begins_skippable_frame(head))
+    head = part(head, 8 + little_endian(head.substr(4, 4)));
+  return head.starts_with(zstd_magic);
+}
+
+#ifdef EVENKEEP_HAS_ZSTD
+class ZstdDecoder final : public Decoder {
+ public:
+  ZstdDecoder() {
+    if (!state_) throw std::bad_alloc();
+    ::ZSTD_DCtx_setParameter(state_.get(), ZSTD_d_windowLogMax, largest_window_bits);
+  }
+
+  void start(Cursor& /*from*/) override {
+    ::ZSTD_DCtx_reset(state_.get(), ZSTD_reset_session_only);
+  }
+  Step decode(Cursor& from, std::string_view bytes, std::span<char> into) override {
+    ZSTD_inBuffer in{bytes.data(), bytes.size(), 0};
+    ZSTD_outBuffer out{into.data(), into.size(), 0};
+    const std::size_t result = ::ZSTD_decompressStream(state_.get(), &out, &in);
+    from.at += in.pos;
+    switch (::ZSTD_getErrorCode(result)) {
+      case ZSTD_error_no_error:
+        return {out.pos, result == 0};
+      case ZSTD_error_checksum_wrong:
+        damaged("its data does not match its checksum");
+      case ZSTD_error_frameParameter_windowTooLarge:
+      case ZSTD_error_memory_allocation:
+        unknown("its window needs too much memory");
+      case ZSTD_error_dictionary_wrong:
+      case ZSTD_error_frameParameter_unsupported:
+        unknown("it needs a dictionary, or a newer zstd");
+      default:
+        // `--patch-from` and raw dictionaries leave no mark, and fail in this way.
+        if (is_zeros(from.input.tail(8))) corrupt_near(from);
+        unknown("it is corrupt near byte " + std::to_string(from.at) + ", or needs a dictionary");
+    }
+  }
+
+ private:
+  std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> state_{::ZSTD_createDCtx(),
+                                                                 ::ZSTD_freeDCtx};
+};
+#endif
+
+void check_zstd(Job& job) {
+  const auto goes_on = [](std::string_view next) {
+    return could_begin(next, zstd_magic) || begins_skippable_frame(next);
+  };
+  check_stream(job, *zstd_decoder(), {.goes_on = goes_on, .allows_zeros = false});
+}
+
+}  // namespace
+
+std::unique_ptr<Decoder> zstd_decoder() {
+#ifdef EVENKEEP_HAS_ZSTD
+  return std::make_unique<ZstdDecoder>();
+#else
+  lacks_library("libzstd");
+#endif
+}
+
+const Format formats::zstd{"zstd", begins_zstd, check_zstd};
+
+}  // namespace evenkeep::prune::verify
