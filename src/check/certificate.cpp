@@ -18,7 +18,8 @@ bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 /// The lines that are not blank, split at blanks.
 class Lines {
  public:
-  explicit Lines(std::istream& input) : input_(&input), line_(std::size_t{1} << 22, '\0') {}
+  Lines(std::istream& input, std::uint64_t lines_read)
+      : input_(&input), line_(std::size_t{1} << 22, '\0'), number_(lines_read) {}
 
   const std::vector<std::string_view>& next() {
     fields_.clear();
@@ -26,7 +27,8 @@ class Lines {
       ++number_;
       input_->getline(line_.data(), std::ssize(line_));
       require(!input_->eof(), "cut short: a certificate ends with an 'end' line and a line break");
-      require(!input_->fail(), "the line is too long, or cannot be read");
+      require(!input_->bad(), "the input cannot be read");
+      require(!input_->fail(), "the line is too long: it may have 4 MiB at most");
       const char* const end = line_.data() + input_->gcount() - 1;
       for (const char* at = line_.data(); at < end; ++at) {
         const char* const start = at;
@@ -37,8 +39,15 @@ class Lines {
     return fields_;
   }
 
+  /// The line last read, in quotes.
+  [[nodiscard]] std::string shown() const {
+    return in_quotes({fields_.front().begin(), fields_.back().end()});
+  }
+
   std::string value_of(const std::string& key) {
-    if (next().size() != 2 || fields_[0] != key) throw Rejection("expected '" + key + " VALUE'");
+    if (next().size() != 2 || fields_[0] != key) {
+      throw Rejection("expected '" + key + " VALUE', and found " + shown());
+    }
     return std::string(fields_[1]);
   }
 
@@ -49,8 +58,12 @@ class Lines {
   std::istream* input_;
   std::string line_;
   std::vector<std::string_view> fields_;
-  std::uint64_t number_ = 0;
+  std::uint64_t number_;
 };
+
+std::size_t count_of(const char* what, std::string_view text, std::size_t least, std::size_t most) {
+  return reading(what, text, [&] { return parse_count(text, least, most); });
+}
 
 Term parse_term(std::string_view text) {
   const char* at = text.data();
@@ -58,12 +71,13 @@ Term parse_term(std::string_view text) {
   const auto number = [&](std::size_t most) {
     std::size_t value = 0;
     const auto [next, error] = std::from_chars(at, end, value);
-    require(error == std::errc() && value <= most, "a term has a missing or too large number");
+    require(error == std::errc() && value <= most, "a number is missing or too large");
     at = next;
     return value;
   };
   const auto mark = [&] { return at == end ? '\0' : *at++; };
   Term term;
+  term.text = text;
   term.weight = number(std::size_t{1} << 46);
   term.kind = mark();
   term.index = number(UINT32_MAX);
@@ -96,7 +110,9 @@ class Refutations {
   void verify_sum(const Word& word, std::span<const std::string_view> entries) {
     require(entries.size() <= 4096, "a sum may have 4096 terms at most");
     terms_.clear();
-    for (const auto entry : entries) terms_.push_back(parse_term(entry));
+    for (const auto entry : entries) {
+      terms_.push_back(reading("the term", entry, [&] { return parse_term(entry); }));
+    }
     if (narrow_sum_) {
       narrow_sum_->verify(word, terms_);
     } else {
@@ -108,15 +124,19 @@ class Refutations {
     // Fifteen digits are below 2^50, and 2^50 times the square of 2^36 is below 2^127.
     if (narrow_ && std::ranges::all_of(entries, [](auto entry) { return entry.size() <= 15; })) {
       narrow_hint_.clear();
-      for (const auto entry : entries) narrow_hint_.push_back(parse_count(entry, 1, SIZE_MAX));
+      for (const auto entry : entries) {
+        narrow_hint_.push_back(count_of("the hint's entry", entry, 1, SIZE_MAX));
+      }
       narrow_->verify(word, narrow_hint_);
       return;
     }
     std::vector<mpz_class> hint;
     for (const auto entry : entries) {
-      const mpq_class value = parse_exact(entry);
-      require(value.get_den() == 1, "a hint must hold whole numbers");
-      hint.push_back(value.get_num());
+      reading("the hint's entry", entry, [&] {
+        const mpq_class value = parse_exact(entry);
+        require(value.get_den() == 1 && value > 0, "expected a positive whole number");
+        hint.push_back(value.get_num());
+      });
     }
     any_size_.verify(word, hint);
   }
@@ -135,8 +155,28 @@ using Line = std::vector<std::string_view>;
 ExtraRows read_assumptions(Lines& lines) {
   const Line& assumed = lines.next();
   if (assumed == Line{"assumes", "2", "3", "4"}) return ExtraRows::property_4;
-  require(assumed == Line{"assumes", "2", "3"}, "expected 'assumes 2 3 [4]'");
-  return ExtraRows::none;
+  if (assumed == Line{"assumes", "2", "3"}) return ExtraRows::none;
+  throw Rejection("expected 'assumes 2 3 [4]', and found " + lines.shown());
+}
+
+/// The bound's share of k + 1, which the manual calls r.
+mpq_class read_share(std::string_view bound, std::size_t k) {
+  return reading("the bound", bound, [&] {
+    mpq_class share = parse_exact(bound) / (k + 1);
+    require(sgn(share) > 0 && share < 1, "it must lie between 0 and k + 1");
+    return share;
+  });
+}
+
+void require_all_blocked(Survivors& survivors) {
+  const Word cycle = survivors.find_cycle();
+  if (cycle.empty()) return;
+  constexpr std::size_t most_shown = 200;  // Longer than the period of any schedule on record.
+  std::string text = "some infinite word avoids all the witnesses, so one is missing. It repeats";
+  for (std::size_t i = 0; i < std::min(cycle.size(), most_shown); ++i) {
+    text += ' ' + std::to_string(cycle[i]);
+  }
+  throw Rejection(cycle.size() > most_shown ? text + " ..." : text);
 }
 
 std::string lemmas(ExtraRows extra) {
@@ -155,11 +195,13 @@ std::string lemmas(ExtraRows extra) {
 
 std::string check_lines(Lines& lines, const Limits& limits) {
   const std::string version = lines.value_of("evenkeep-certificate");
-  require(version == "1" || version == "2", "this format version is unknown");
-  const std::size_t k = parse_count(lines.value_of("k"), 2, most_k);
+  if (version != "1" && version != "2") {
+    throw Rejection("the format version " + in_quotes(version) +
+                    " is unknown; 1 and 2 are read here");
+  }
+  const std::size_t k = count_of("k", lines.value_of("k"), 2, most_k);
   const std::string bound = lines.value_of("bound");
-  const mpq_class share = parse_exact(bound) / (k + 1);
-  require(sgn(share) > 0 && share < 1, "the bound must lie between 0 and k + 1");
+  const mpq_class share = read_share(bound, k);
   const ExtraRows extra = version == "1" ? read_assumptions(lines) : ExtraRows::format_2;
 
   Refutations refutations(k, share, extra);
@@ -171,10 +213,13 @@ std::string check_lines(Lines& lines, const Limits& limits) {
     const auto sign = std::ranges::find_if(*fields, [&](std::string_view field) {
       return field == ":" || (field == "=" && extra == ExtraRows::format_2);
     });
-    require(sign != fields->end(), "expected 'WORD : HINT', or in format 2 'WORD = SUM'");
+    if (sign == fields->end()) {
+      throw Rejection("expected 'WORD : HINT', or in format 2 'WORD = SUM', and found " +
+                      lines.shown());
+    }
     word.clear();
     for (auto letter = fields->begin(); letter != sign; ++letter) {
-      word.push_back(parse_count(*letter, 1, k - 1));
+      word.push_back(count_of("the letter", *letter, 1, k - 1));
     }
     if (*sign == ":") {
       refutations.verify_hint(word, {sign + 1, fields->end()});
@@ -183,9 +228,12 @@ std::string check_lines(Lines& lines, const Limits& limits) {
     }
     survivors.forbid(word);
   }
-  require(*fields == Line{"end", std::to_string(witnesses)}, "the count of witnesses is wrong");
+  if (*fields != Line{"end", std::to_string(witnesses)}) {
+    throw Rejection("the count of witnesses is wrong: " + lines.shown() + " follows " +
+                    std::to_string(witnesses) + " of them");
+  }
   require(lines.at_end(), "text follows the 'end' line");
-  require(!survivors.any_left(), "some infinite word avoids all the witnesses");
+  require_all_blocked(survivors);
 
   return "VALID: q_" + std::to_string(k) + " > " + bound + "\nNo schedule with " +
          std::to_string(k) + " checkpoints, cyclic or not, has efficiency " + bound +
@@ -197,8 +245,8 @@ std::string check_lines(Lines& lines, const Limits& limits) {
 
 }  // namespace
 
-std::string check_certificate(std::istream& input, const Limits& limits) {
-  Lines lines(input);
+std::string check_certificate(std::istream& input, const Limits& limits, std::uint64_t lines_read) {
+  Lines lines(input, lines_read);
   try {
     return check_lines(lines, limits);
   } catch (const Rejection& rejection) {

@@ -1,5 +1,6 @@
 #include "check/check.hpp"
 
+#include <cctype>
 #include <charconv>
 
 namespace checker {
@@ -7,13 +8,27 @@ namespace {
 
 mpz_class parse_digits(std::string_view text) {
   require(!text.empty() && text.size() <= 400 && text.find_first_not_of("0123456789") == text.npos,
-          "a number is malformed");
+          "a number is malformed: expected 1 to 400 digits");
   return mpz_class(std::string(text), 10);
 }
 
 mpz_class ten_to(std::size_t exponent) { return mpz_class("1" + std::string(exponent, '0'), 10); }
 
 }  // namespace
+
+std::string in_quotes(std::string_view text) {
+  constexpr std::size_t most_shown = 40;  // The longest valid term has about as many.
+  constexpr std::string_view hex = "0123456789abcdef";
+  std::string shown = "'";
+  for (const unsigned char c : text.substr(0, most_shown)) {
+    if (c >= ' ' && c <= '~' && c != '\\') {
+      shown += static_cast<char>(c);
+    } else {
+      shown += {'\\', 'x', hex[c / 16], hex[c % 16]};
+    }
+  }
+  return shown + (text.size() > most_shown ? "...'" : "'");
+}
 
 std::size_t parse_count(std::string_view text, std::size_t least, std::size_t most) {
   std::size_t value = 0;
@@ -52,10 +67,13 @@ std::string check(std::istream& input, const Limits& limits) {
     require(input.get() == 0xEF && input.get() == 0xBB && input.get() == 0xBF,
             "the input starts with a broken byte order mark");
   }
-  const int first = (input >> std::ws).peek();
+  std::uint64_t lines_read = 0;
+  while (std::isspace(input.peek()) != 0) lines_read += input.get() == '\n' ? 1 : 0;
+  const int first = input.peek();
   require(first != std::istream::traits_type::eof(), "the input is empty");
   require(first != 0xFF && first != 0xFE && first != 0, "the input is not UTF-8; convert it first");
-  return first == '{' ? check_schedule(input, limits) : check_certificate(input, limits);
+  return first == '{' ? check_schedule(input, limits)
+                      : check_certificate(input, limits, lines_read);
 }
 
 }  // namespace checker

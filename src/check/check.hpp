@@ -21,6 +21,19 @@ inline void require(bool condition, const char* complaint) {
   if (!condition) throw Rejection(complaint);
 }
 
+/// The input's own text for a message: its start, in quotes, and safe for a terminal.
+std::string in_quotes(std::string_view text);
+
+/// Calls `read`. If that rejects, the complaint begins with what was being read.
+template <class Read>
+auto reading(const char* what, std::string_view text, Read read) {
+  try {
+    return read();
+  } catch (const Rejection& rejection) {
+    throw Rejection(what + (' ' + in_quotes(text)) + ": " + rejection.what());
+  }
+}
+
 /// Limits on the work that one input can cause.
 struct Limits {
   std::uint64_t words = 500'000'000;   ///< Of one length, in a certificate's graph.
@@ -34,7 +47,7 @@ struct Limits {
 
 /// Each returns what it has verified, in words, or throws a `Rejection`.
 std::string check(std::istream& input, const Limits& limits);
-std::string check_certificate(std::istream& input, const Limits& limits);
+std::string check_certificate(std::istream& input, const Limits& limits, std::uint64_t lines_read);
 std::string check_schedule(std::istream& input, const Limits& limits);
 
 /// The exact value of `3`, `1.46`, `1.46e0` or `73/50`.

@@ -14,6 +14,7 @@ struct Term {
   std::size_t index = 0;
   std::size_t gaps = 0;
   std::size_t discounts = 0;
+  std::string_view text;  ///< As written, for messages.
 };
 
 /// Verifies weighted sums of rows for one claim.
@@ -36,11 +37,14 @@ class SumCheck {
     replay(k_, word, updates_);
     // Time j has the place j + 1, and the origin has the place 0.
     weights_.assign(k_ + word.size() + 1, 0);
-    for (const Term& term : terms) add(term);
+    for (const Term& term : terms) reading("the term", term.text, [&] { add(term); });
     Integer of_gap = 0;
     for (std::size_t place = weights_.size() - 1; place > 0; --place) {
       of_gap += weights_[place];
-      require(of_gap > 0, "the sum does not refute its word");
+      if (of_gap <= 0) {
+        throw Rejection("the sum does not refute its word: the gap that ends at x[" +
+                        std::to_string(place - 1) + "] has no positive weight");
+      }
     }
   }
 

@@ -23,7 +23,11 @@ class Survivors {
 
   /// Removes the edge that spells `word`, if the graph still has it.
   void forbid(const Word& word) {
-    require(word.size() >= levels_.size(), "witnesses need two letters or more, shortest first");
+    if (word.size() < levels_.size()) {
+      throw Rejection("the word's length is " + std::to_string(word.size()) + ", below " +
+                      std::to_string(levels_.size()) +
+                      ": witnesses need two letters or more, shortest first");
+    }
     ++witnesses_;
     while (levels_.size() < word.size()) lengthen();
     std::uint32_t at = 0;
@@ -34,13 +38,23 @@ class Survivors {
     levels_.back()[at].letters &= ~(1U << (word.back() - 1));
   }
 
-  /// A graph that still has an edge after trimming has a cycle.
-  bool any_left() {
+  /// Letters that can repeat for ever without a witness. Empty if no infinite word is left.
+  Word find_cycle() {
     trim();
-    for (const Vertex& vertex : levels_.back()) {
-      if (vertex.letters != 0) return true;
+    const std::vector<Vertex>& vertices = levels_.back();
+    const auto start = std::ranges::find_if(vertices, [](Vertex v) { return v.letters != 0; });
+    if (start == vertices.end()) return {};
+    // Trimming left no dead end, so taking the first edge each time leads into a cycle.
+    const auto first_bit = [&](std::size_t v) -> std::size_t {
+      return std::countr_zero(vertices[v].letters);
+    };
+    auto at = static_cast<std::size_t>(start - vertices.begin());
+    for (std::size_t i = 0; i < vertices.size(); ++i) at = target_of(at, first_bit(at));
+    Word cycle;
+    for (std::size_t v = at; cycle.empty() || v != at; v = target_of(v, first_bit(v))) {
+      cycle.push_back(first_bit(v) + 1);
     }
-    return false;
+    return cycle;
   }
 
  private:
@@ -54,15 +68,19 @@ class Survivors {
     }
   };
 
+  /// Where an edge of the vertex `v` leads.
+  [[nodiscard]] std::uint32_t target_of(std::size_t v, std::size_t bit) const {
+    return levels_[levels_.size() - 2][suffixes_[v]].child(bit);
+  }
+
   /// Calls `visit(vertex, bit, target)` for each edge, in sorted order.
   template <class Visit>
   void for_each_edge(Visit visit) {
-    const std::vector<Vertex>& shorter = levels_[levels_.size() - 2];
     std::vector<Vertex>& vertices = levels_.back();
     for (std::size_t v = 0; v < vertices.size(); ++v) {
       for (std::uint32_t rest = vertices[v].letters; rest != 0; rest &= rest - 1) {
         const auto bit = static_cast<std::size_t>(std::countr_zero(rest));
-        visit(vertices[v], v, bit, shorter[suffixes_[v]].child(bit));
+        visit(vertices[v], v, bit, target_of(v, bit));
       }
     }
   }

@@ -52,7 +52,10 @@ class WitnessCheck {
       : k_(k), part_(part), whole_(whole), rest_(whole - part), extra_(extra) {}
 
   void verify(const Word& word, const std::vector<Integer>& y) {
-    require(y.size() == k_ + word.size(), "the hint needs one entry for each of k + length times");
+    if (y.size() != k_ + word.size()) {
+      throw Rejection("the hint has " + std::to_string(y.size()) +
+                      " entries, and needs k + length = " + std::to_string(k_ + word.size()));
+    }
     broken_.assign(y.size(), 0);
     const auto note = [&](std::size_t j, bool is_broken) { broken_[j] |= is_broken ? 1 : 0; };
     const Integer zero = 0;
@@ -80,7 +83,10 @@ class WitnessCheck {
       if (extra_ == ExtraRows::format_2) note(left, whole_ * y[left] > rest_ * y[given_up]);
     }
 
-    for (const int broken : broken_) require(broken != 0, "the hint does not refute its word");
+    if (const auto intact = std::ranges::find(broken_, 0); intact != broken_.end()) {
+      throw Rejection("the hint does not refute its word: x[" +
+                      std::to_string(intact - broken_.begin()) + "] breaks none of its rows");
+    }
   }
 
  private:

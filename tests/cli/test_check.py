@@ -82,6 +82,43 @@ def test_an_altered_line(certificate, pattern, replacement):
     rejection(re.sub(pattern, replacement, certificate, count=1))
 
 
+@pytest.mark.parametrize(
+    ("line", "text", "cause"),
+    [
+        (1, "evenkeep-certificate 3", "the format version '3' is unknown"),
+        (2, "K 6", "expected 'k VALUE', and found 'K 6'"),
+        (2, "k 33", "k '33': expected a whole number from 2 to 32"),
+        (3, "bound 1,5", "the bound '1,5': a number is malformed"),
+        (3, "bound 7", "the bound '7': it must lie between 0 and k + 1"),
+        (4, "1 6 = 1g1", "the letter '6': expected a whole number from 1 to 5"),
+        (4, "1 2 1g1", "and found '1 2 1g1'"),
+        (4, "1 2 = 1g1 5g8", "the term '5g8': the word has no such row"),
+        (4, "1 2 = 1g1 g2", "the term 'g2': a number is missing"),
+        (4, "1 2 = 1g1", "the gap that ends at x[7] has no positive weight"),
+        (4, "1 2 : 1 2 3", "the hint has 3 entries, and needs k + length = 8"),
+        (4, "1 2 : 1 2 3 4 5 6 7 -8", "the hint's entry '-8'"),
+        (4, "1 2 : 1 2 3 4 5 6 7 8", "x[0] breaks none of its rows"),
+        (4, "1 2 = \x1b[2J" + "9" * 99, "the term '\\x1b[2J" + "9" * 36 + "...'"),
+        (4, "end 2", "the count of witnesses is wrong: 'end 2' follows 0 of them"),
+    ],
+)
+def test_a_rejection_names_the_line_and_what_is_wrong_with_it(line, text, cause):
+    lines = [*["evenkeep-certificate 2", "k 6", "bound 1.5"][: line - 1], text, "end 1\n"]
+    for blank_lines in (0, 2):
+        complaint = rejection("\n" * blank_lines + "\n".join(lines))
+        assert complaint.startswith(f"INVALID: line {line + blank_lines}: ") and cause in complaint
+
+
+def test_a_missing_witness_is_shown_by_a_word_that_survives(certificate):
+    witnesses = certificate.splitlines()[4:-1]
+    for count in range(0, len(witnesses), len(witnesses) // 8):
+        cycle = rejection(with_witnesses(certificate, witnesses[:count])).split("It repeats")[1]
+        endless = cycle.rstrip() * 1000
+        assert endless and not any(
+            f" {line.split(':')[0]}" in endless for line in witnesses[:count]
+        )
+
+
 def test_a_file_cut_short(certificate):
     size = len(certificate)
     for cut in {*range(0, size, size // 60), *range(size - 12, size)}:
