@@ -8,6 +8,7 @@ import json
 import os
 import random
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -194,6 +195,18 @@ def formats() -> Iterator[Ratio]:
     yield Ratio("processor time to prove and check k = 14 / format 1", ours, peer, "s", 1 / 3)
 
 
+def checkers() -> Iterator[Ratio]:
+    if not shutil.which("evenkeep-check-lean"):
+        print("| `evenkeep-check-lean` | not measured: run `./dev formal` first | | | |")
+        return
+    shell(f"{prove(15)} > certificate")
+    commands = "evenkeep-check-lean certificate", "evenkeep-check certificate"
+    ours, peer = seconds(*commands, repeats=3)
+    yield Ratio("`evenkeep-check-lean`, k = 15 / `evenkeep-check`", ours, peer, "s", 5)
+    ours, peer = (peak_megabytes(command) for command in commands)
+    yield Ratio("the same, memory", ours, peer, "MB")
+
+
 def ranks() -> Iterator[Ratio]:
     mpirun = "mpirun --allow-run-as-root --oversubscribe -n 4"
     shared, alone = peak_megabytes(prove(16), mpirun), peak_megabytes(prove(16))
@@ -210,6 +223,7 @@ BENCHMARKS = [
     feasibility,
     proofs,
     formats,
+    checkers,
     ranks,
 ]
 

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+import re
 import shutil
 from fractions import Fraction
 
 import pytest
-from support import check, efficiency, heavy_from, killer, lab, listing, prove, record
+from support import ROOT, check, efficiency, heavy_from, killer, lab, listing, prove, record
 
 
 @pytest.mark.parametrize("k", heavy_from(11, range(2, 14)))
@@ -18,6 +19,16 @@ def test_the_recorded_certificate_is_regenerated_and_valid(k):
     assert all(lemma in verdict for lemma in entry["assumptions"])
     assert len(certificate) == entry["certificate_bytes"]
     assert hashlib.sha256(certificate).hexdigest() == entry["certificate_sha256"]
+
+
+def test_the_results_page_shows_each_bound_and_who_accepted_it():
+    page = (ROOT / "docs/results.md").read_text()
+    names = {"evenkeep-check": "C++", "evenkeep-check-lean": "Lean"}
+    for path in (ROOT / "data/bounds").iterdir():
+        entry = json.loads(path.read_text())
+        [row] = re.findall(rf"^\| {entry['k']} \| {entry['lower_bound']:.7f} \|.*", page, re.M)
+        assert f"| {entry['witnesses']:,} |" in row
+        assert row.endswith(f"| {' and '.join(names[name] for name in entry['checked_by'])} |")
 
 
 def test_format_1_is_written_as_the_release_wrote_it():
