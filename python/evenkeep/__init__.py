@@ -10,7 +10,7 @@ from types import ModuleType
 from evenkeep import _native
 from evenkeep._checkpoints import Checkpoints
 from evenkeep._native import Planner, Schedule
-from evenkeep._place import PruneError
+from evenkeep._place import PruneError, SaveError
 from evenkeep._prune import Checkpoint, PruneResult, prune
 from evenkeep._retain import retain
 from evenkeep._rewind import Rewind
@@ -25,6 +25,7 @@ __all__ = [
     "PruneResult",
     "Rewind",
     "RollbackResult",
+    "SaveError",
     "Schedule",
     "prune",
     "retain",

@@ -1,16 +1,20 @@
 """Checkpoints for a training loop of your own."""
 
 import re
-from collections.abc import Iterable, Iterator
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from operator import index
 from pathlib import Path, PosixPath
 from typing import Any
 
-from evenkeep import _saving
+from evenkeep._background import finish_in_background
 from evenkeep._budget import Budget
 from evenkeep._place import Folder, Pin, Url, pins_of
+from evenkeep._ranks import Ranks, ranks_of_torch, roll_call
 from evenkeep._rollback import Cut
+from evenkeep._saving import Save, download, start_save
 from evenkeep._training import LAST_STEP, OnRollback, Run, require_choice
 
 
@@ -69,6 +73,10 @@ class Checkpoints:
         pins: Pin | Iterable[Pin] = (),
         on_rollback: OnRollback = "set_aside",
         storage_options: dict[str, Any] | None = None,
+        all_ranks: bool | None = None,
+        rank: int | None = None,
+        barrier: Callable[[], object] | None = None,
+        timeout: float = 600,
     ) -> None:
         self._budget = Budget(keep, keep_last, taper, max_age, max_size)
         if require_choice(on_rollback) == "leave":
@@ -80,31 +88,89 @@ class Checkpoints:
         )
         if self._run.place.is_remote and self._run.place.bucket is None:
             raise ValueError("to save to a URL, install its fsspec package, such as s3fs or gcsfs")
+        if not timeout > 0:
+            raise ValueError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+        if (rank is None) != (barrier is None) or (barrier and all_ranks is False):
+            raise ValueError("rank and barrier go together, and mean that all ranks save")
+        self._timeout = timeout
+        self._all_ranks = all_ranks
+        self._pending: Future[None] | None = None
+        self._given_ranks = None
+        if rank is not None and barrier is not None:
+            self._given_ranks = roll_call(self._run.place, index(rank), barrier)
 
     @contextmanager
     def save(self, step: int) -> Iterator[Path]:
         """Gives a local path that does not exist yet. Write a file there, or make a folder.
 
-        When the block ends it is synced, gets its name in one step, and the folder is pruned. If
-        the block raises or is killed, nothing changes. A step that is not after the latest is a
-        rollback.
+        When the block has ended on all ranks, the save is synced, gets its name in one step, and
+        the folder is pruned. If the block raises or is killed, nothing changes, and the other ranks
+        raise SaveError. A step that is not after the latest is a rollback.
         """
+        save = self._start(step)
+        try:
+            yield save.path
+        except BaseException:
+            save.give_up()
+            raise
+        self._finish(save, step)
+
+    def save_async(self, step: int, start: Callable[[Path], Any]) -> Future[None]:
+        """As `save`, where `start(path)` begins to write in the background and returns a future.
+
+        The checkpoint appears when that future has ended on all ranks, and the one returned here
+        ends then. The next save waits for it. A failure is logged, and raised by `result()`.
+        """
+        save = self._start(step)
+        try:
+            self._pending = finish_in_background(
+                start(save.path), lambda: self._finish(save, step), save.give_up
+            )
+        except BaseException:
+            save.give_up()
+            raise
+        return self._pending
+
+    def wait(self) -> None:
+        """Returns when the last `save_async` has ended, and raises if it failed."""
+        pending, self._pending = self._pending, None
+        if pending:
+            pending.result()
+
+    def _settle(self) -> None:
+        """As `wait`, but a failure was logged, and costs that save alone."""
+        if self._pending:
+            wait([self._pending])
+            self._pending = None
+
+    def _start(self, step: int) -> Save:
         step = _checked(step)
-        place = self._run.place
-        with _saving.draft_folder(None if place.is_remote else Path(place.location)) as draft:
-            yield draft / f"step-{step}"
-            source, name = _saving.what_was_saved(draft, f"step-{step}")
-            if place.bucket:
-                self._run.go_back(step, Cut.FROM_POSITION, self._on_rollback, self._pins())
-                _saving.upload(source, place.bucket, name)
-            else:
-                target = Path(place.location, name)
-                _saving.make_durable(source)
-                replaces = source.is_file() and target.is_file() and self.latest() == target
-                if not replaces:
-                    self._run.go_back(step, Cut.FROM_POSITION, self._on_rollback, self._pins())
-                _saving.publish(source, target)
-        self._run.prune(self._budget, self._pins(), apply=True)
+        self._settle()
+        return start_save(self._run.place, step, self._ranks(), self._timeout)
+
+    def _ranks(self) -> Ranks:
+        if self._given_ranks:
+            return self._given_ranks
+        ranks = Ranks() if self._all_ranks is False else ranks_of_torch(self._run.place)
+        ranks.all_save |= bool(self._all_ranks)
+        return ranks
+
+    def _finish(self, save: Save, step: int) -> None:
+        def make_room(replaced: Path | None) -> None:
+            if replaced is None or replaced != self.latest():
+                self._run.go_back(index(step), Cut.FROM_POSITION, self._on_rollback, self._pins())
+
+        save.finish(make_room, lambda: self._run.prune(self._budget, self._pins(), apply=True))
+
+    @contextmanager
+    def fetch(self, checkpoint: SavedPath | SavedUrl) -> Iterator[Path]:
+        """Gives a local path to load from. What it downloads is deleted when the block ends."""
+        bucket = self._run.place.bucket
+        if bucket is None:
+            yield Path(checkpoint)
+            return
+        with tempfile.TemporaryDirectory(prefix="evenkeep-") as folder:
+            yield download(bucket, checkpoint.name, Path(folder))
 
     def latest(self) -> SavedPath | SavedUrl | None:
         """The last whole checkpoint, with its `step`, or None."""

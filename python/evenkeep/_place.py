@@ -35,6 +35,12 @@ class PruneError(OSError):
     result: Any = None
 
 
+class SaveError(OSError):
+    """A save failed, and cost nothing else. After a failed upload, `local_copy` has its files."""
+
+    local_copy: Path | None = None
+
+
 class Place:
     """A folder, an fsspec URL, or a location that rclone reaches."""
 
@@ -42,6 +48,9 @@ class Place:
         location = os.fsdecode(path).removeprefix("file://")
         if not location:
             raise ValueError("the path is empty")
+        # Earlier versions made a folder named `~`. A run that is in one stays there.
+        if not os.path.isdir(location):
+            location = os.path.expanduser(location)
         is_local = os.path.isdir(location)
         is_url = not is_local and re.match(r"[\w+.-]+(://|::)", location) is not None
         self.bucket = _open_bucket(location, storage_options or {}) if is_url else None
