@@ -61,7 +61,8 @@ struct BasicPolicy {
   std::optional<Position> now{};
   /// Positions to keep as well.
   std::vector<Position> pins{};
-  /// How many more to keep, dense near the newest and thinner with age.
+  /// How many more to keep, dense near the newest and thinner with age. With `max_age`, 8 or
+  /// more also keep one that is at least three quarters of that age, less the wait for a save.
   std::size_t taper = 0;
   /// What lies further than this before the newest goes, unless it is pinned or one of the last
   /// `keep_last`. The N are then spread evenly over this window.
@@ -94,6 +95,7 @@ struct BasicRetention {
   Position largest_gap{};
   /// With `taper`, the guarantee: to go back by `d`, you go back by at most `stretch_bound * d`.
   /// It takes the shortest wait among the given positions for the shortest that there ever was.
+  /// It is never below `stretch`, which a pause in the saves can raise.
   std::optional<double> stretch_bound{};
   /// With `taper`, the largest such factor that the kept ones leave now.
   std::optional<double> stretch{};

@@ -24,14 +24,19 @@ double at_least(std::uint64_t distance) {
 }
 double at_least(double distance) { return distance; }
 
-/// `points` are ascending, measured from `base`, and not after the newest.
+/// `points` are ascending, measured from `base`, and not after the newest. Returns how many
+/// checkpoints it keeps that were not kept already.
 template <class Position>
-void hold_points(const Timeline<Position>& line, Position base, const std::vector<double>& points) {
+std::size_t hold_points(const Timeline<Position>& line, Position base,
+                        const std::vector<double>& points, Reason reason) {
   std::size_t index = 0;
+  std::size_t added = 0;
   for (const double point : points) {
     while (comparable(line.positions[index] - base) < point) ++index;
-    line.keep(index, Reason::anchor);
+    added += is_kept(line.reasons[index]) ? 0 : 1;
+    line.keep(index, reason);
   }
+  return added;
 }
 
 /// Returns the guaranteed bound.
@@ -40,30 +45,60 @@ double keep_anchors(const Timeline<Position>& line, std::size_t k) {
   const Position length = line.positions.back() - line.origin;
   if (k == 0 || length == 0) return at_least(length);
   const Schedule schedule = Schedule::best(k);
-  hold_points(line, line.origin, schedule.ideal_points(comparable(length)));
+  hold_points(line, line.origin, schedule.ideal_points(comparable(length)), Reason::anchor);
   return schedule.efficiency() * static_cast<double>(length) / static_cast<double>(k + 1);
 }
 
-/// In a window the ideal points are the last `k` multiples of its `k`th part. They count from a
-/// point that never moves, which the oldest checkpoint would. Returns the guaranteed bound.
+/// Keeps the first checkpoint at or after each of the last `count` multiples of `spacing`. They
+/// count from a point that never moves, which the oldest checkpoint would. Returns how many of them
+/// were not kept already.
+template <class Position>
+std::size_t hold_multiples(const Timeline<Position>& line, const BasicPolicy<Position>& policy,
+                           double spacing, std::size_t count, Reason reason) {
+  const Position base = policy.origin.value_or(0);
+  const double length = comparable(line.positions.back() - base);
+  double last = std::floor(length / spacing);
+  if ((last + 1) * spacing <= length) last += 1;  // The division may have rounded either way.
+  if (last * spacing > length) last -= 1;
+  std::vector<double> points;
+  for (std::size_t back = count; back-- > 0;) {
+    const double point = std::min(length, (last - static_cast<double>(back)) * spacing);
+    if (point > 0 || !policy.origin) points.push_back(point);
+  }
+  return hold_points(line, base, points, reason);
+}
+
+/// In a window the ideal points are the last `k` multiples of its `k`th part. Returns the
+/// guaranteed bound.
 template <class Position>
 double keep_window_anchors(const Timeline<Position>& line, const BasicPolicy<Position>& policy) {
   const std::size_t k = policy.keep - 1;
   const double window = at_least(policy.max_age.value_or(0));
   if (k == 0) return window;
-  const Position base = policy.origin.value_or(0);
-  const double length = comparable(line.positions.back() - base);
   const double spacing = window / static_cast<double>(k);
-  double last = std::floor(length / spacing);
-  if ((last + 1) * spacing <= length) last += 1;  // The division may have rounded either way.
-  if (last * spacing > length) last -= 1;
-  std::vector<double> points;
-  for (std::size_t back = k; back-- > 0;) {
-    const double point = std::min(length, (last - static_cast<double>(back)) * spacing);
-    if (point > 0 || !policy.origin) points.push_back(point);
-  }
-  hold_points(line, base, points);
+  hold_multiples(line, policy, spacing, k, Reason::anchor);
   return spacing;
+}
+
+/// Left to itself, a taper has nothing near the far end of a window once its oldest expires. So it
+/// first keeps one in each quarter, or in each third or half if it is too small for that. This is
+/// how many parts, or 0 if it is smaller still, or if the anchors of `keep` are closer anyway.
+template <class Position>
+std::size_t window_parts(const BasicPolicy<Position>& policy) {
+  if (!policy.max_age || policy.taper < 6) return 0;
+  // Three stay free for the recent past. With fewer, the stretch would have no useful bound.
+  const std::size_t parts = std::min<std::size_t>(4, policy.taper - 4);
+  return policy.keep <= parts + 1 ? parts : 0;
+}
+
+/// Returns how many of the taper this takes. The parts are fixed and the window slides over them,
+/// so it touches one more than it is long.
+template <class Position>
+std::size_t keep_window_parts(const Timeline<Position>& line, const BasicPolicy<Position>& policy) {
+  const std::size_t parts = window_parts(policy);
+  if (parts == 0) return 0;
+  const double spacing = at_least(policy.max_age.value_or(0)) / static_cast<double>(parts);
+  return hold_multiples(line, policy, spacing, parts + 1, Reason::taper);
 }
 
 template <class Position>
@@ -133,7 +168,7 @@ void measure_gaps(const Timeline<Position>& line, BasicRetention<Position>& resu
 }
 
 template <class Position>
-void measure_stretch(const Timeline<Position>& line, std::size_t taper,
+void measure_stretch(const Timeline<Position>& line, const BasicPolicy<Position>& policy,
                      BasicRetention<Position>& result) {
   if (line.positions.size() < 2) return;
   Position wait = line.positions[1] - line.positions[0];
@@ -152,8 +187,12 @@ void measure_stretch(const Timeline<Position>& line, std::size_t taper,
     previous = line.positions[i];
   }
   const double waits = static_cast<double>(result.newest - line.origin) / static_cast<double>(wait);
+  const std::size_t parts = window_parts(policy);
+  const auto least_free = static_cast<double>(policy.taper - (parts == 0 ? 0 : parts + 1));
   result.stretch = stretch;
-  result.stretch_bound = std::pow(waits, 1 / std::ceil(static_cast<double>(taper) / 2));
+  // The formula covers the gaps that the taper makes. A pause in the saves, `max_size` or another
+  // policy may have left a wider one.
+  result.stretch_bound = std::max(stretch, std::pow(waits, 1 / std::ceil(least_free / 2)));
 }
 
 /// Whether the positions lack some that the bound counts on, as when the run has gone back. A gap
@@ -203,18 +242,18 @@ void decide(const Timeline<Position>& whole, const BasicPolicy<Position>& policy
   if (policy.keep == 0 && policy.taper == 0 && has_limit(policy)) {
     for (std::size_t i = 0; i < line.positions.size(); ++i) line.keep(i, Reason::spare);
   }
+  const std::size_t taper = policy.taper - keep_window_parts(line, policy);
   const std::size_t room = policy.keep - std::min(taken, policy.keep);
   keep_last_dropped(line, core::Width(), room, Reason::spare);
-  keep_last_dropped(line, core::Stretch<Position>{result.newest}, policy.taper, Reason::taper);
+  keep_last_dropped(line, core::Stretch<Position>{result.newest}, taper, Reason::taper);
   if (policy.max_size) result.size = core::cap_size(result.reasons, whole, fixed, policy);
 
   measure_gaps(line, result);
   if (result.bound) result.bound = true_bound(line, policy, result, *result.bound);
-  if (policy.taper > 0) measure_stretch(line, policy.taper, result);
-  if (!policy.max_size) return;
-  // This call or an earlier one may have taken what a guarantee counts on.
-  if (result.bound) result.bound = std::max(*result.bound, at_least(result.largest_gap));
-  result.stretch_bound = std::max(result.stretch_bound, result.stretch);
+  if (policy.taper > 0) measure_stretch(line, policy, result);
+  // The cap, in this call or an earlier one, may have taken what the guarantee counts on.
+  if (policy.max_size && result.bound)
+    result.bound = std::max(*result.bound, at_least(result.largest_gap));
 }
 
 template <class Position>

@@ -111,6 +111,77 @@ TEST(MaxAge, SpreadsTheBudgetOverTheWindow) {
       });
 }
 
+TEST(Taper, ReachesThreeQuartersOfTheWayAcrossAWindowWithNoMoreHeld) {
+  for (const auto origin : {std::optional<std::uint64_t>(0), std::optional<std::uint64_t>()}) {
+    for (const std::uint64_t window : {30, 366}) {
+      for (const Policy& budget : {Policy{.taper = 8}, {.taper = 14}, {.keep = 3, .taper = 14}}) {
+        Policy policy = budget;
+        policy.origin = origin;
+        policy.max_age = window;
+        Positions held;
+        for (std::uint64_t day = 1; day <= 1500; ++day) {
+          held.push_back(day);
+          held = survivors(held, policy);
+          ASSERT_LE(held.size(), std::max<std::size_t>(policy.keep, origin ? 1 : 2) + policy.taper);
+          ASSERT_TRUE(day <= window || (day - held.front()) * 4 >= window * 3) << day;
+        }
+      }
+    }
+  }
+}
+
+TEST(Taper, KeepsItsBoundInAWindowAndBesideEveryOtherRule) {
+  const auto change = [](Policy& policy, const Positions& run, std::size_t saves,
+                         std::mt19937_64& random) {
+    if (saves > 1) return;
+    policy = {.keep = random() % 2 * (random() % 8),
+              .keep_last = random() % 3,
+              .origin = random() % 2 == 0 ? std::optional(0U) : std::nullopt,
+              .taper = 5 + random() % 10,
+              .max_age = 1 + run.back() / (2 + random() % 3)};
+    if (random() % 4 == 0) policy.max_size = 30 + random() % 30;
+  };
+  for_each_save(
+      5, change,
+      [](std::span<const std::uint64_t> offered, const Positions& kept, const Policy& policy) {
+        ASSERT_LE(kept.size(), std::max<std::size_t>(policy.keep, policy.origin ? 1 : 2) +
+                                   policy.taper + policy.keep_last + policy.pins.size());
+        if (policy.max_size || offered.size() < 2) return;
+        const auto age = [&](std::uint64_t position) {
+          return static_cast<double>(offered.back() - position);
+        };
+        const auto window = static_cast<double>(policy.max_age.value_or(0));
+        double wait = window;
+        for (std::size_t i = 1; i < offered.size(); ++i)
+          wait = std::min(wait, age(offered[i - 1]) - age(offered[i]));
+        const std::size_t parts = policy.taper < 6 ? 0 : std::min<std::size_t>(4, policy.taper - 4);
+        const std::size_t free =
+            policy.taper - (parts > 0 && policy.keep <= parts + 1 ? parts + 1 : 0);
+        const double bound = std::pow(window / wait, 1 / std::ceil(static_cast<double>(free) / 2));
+        for (const std::uint64_t wanted : offered.first(offered.size() - 1)) {
+          const auto after = std::ranges::upper_bound(kept, wanted);
+          const double back = std::min(window, age(after == kept.begin() ? 0 : after[-1]));
+          ASSERT_LE(back / age(wanted), bound * (1 + 1e-9));
+        }
+      });
+}
+
+TEST(Taper, ReportsABoundThatIsTrueAfterAPause) {
+  const Policy policy{.origin = std::nullopt, .taper = 20};
+  Positions held;
+  for (std::uint64_t day = 1; day <= 400; day += day == 200 ? 60 : 1) {
+    held.push_back(day);
+    const Retention retention = retain(held, policy);
+    held = survivors(held, policy);
+    // Also the days on which nothing was saved.
+    for (std::uint64_t wanted = 1; wanted < day; ++wanted) {
+      const auto back = static_cast<double>(day - std::ranges::upper_bound(held, wanted)[-1]);
+      ASSERT_LE(back / static_cast<double>(day - wanted), retention.stretch) << day;
+    }
+    ASSERT_LE(retention.stretch, retention.stretch_bound) << day;
+  }
+}
+
 TEST(MaxSize, MeetsTheCapAndReportsABoundThatIsTrue) {
   const auto change = [](Policy& policy, const Positions& /*run*/, std::size_t saves,
                          std::mt19937_64& random) {
