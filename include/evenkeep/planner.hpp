@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <evenkeep/schedule.hpp>
@@ -80,9 +81,11 @@ class Planner {
     return present_ > furthest_ ? present_ : furthest_;
   }
 
-  /// The least position that `offer` will save. There is no need to offer earlier ones.
+  /// The least position that `offer` will save. There is no need to offer earlier ones. It is after
+  /// the position of a `branch`, and never before the last position offered.
   [[nodiscard]] std::uint64_t next_due() const noexcept {
-    return idle_until_ + (idle_until_ < UINT64_MAX ? 1 : 0);
+    const std::uint64_t passed = std::max(idle_until_, went_back_to_);
+    return std::max(present_, passed + (passed < UINT64_MAX ? 1 : 0));
   }
 
   /// Forgets what a slot holds, because the save failed or the copy was lost. After a failed save
@@ -143,6 +146,8 @@ class Planner {
   /// The last position offered, and the furthest before the last branch.
   std::uint64_t present_ = 0;
   std::uint64_t furthest_ = 0;
+  /// Where the last `branch` or `resume` left the run.
+  std::uint64_t went_back_to_ = 0;
   std::uint64_t last_saved_ = 0;
   std::uint64_t least_interval_ = 0;
   Schedule schedule_;

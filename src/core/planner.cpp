@@ -133,7 +133,7 @@ void Planner::discard(std::size_t slot) {
 /// An earlier point that is ideal at the furthest position is ideal at every one in between, so
 /// following the ideal points of this position loses no anchor that the longer run left.
 void Planner::go_back_to(std::uint64_t position) {
-  present_ = position;
+  present_ = went_back_to_ = position;
   update_ = position > 0 ? schedule_.last_update(core::rounded_down(position)) : -1;
   next_time_ = schedule_.time(update_ + 1);
   anchor_anew();

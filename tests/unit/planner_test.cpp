@@ -153,6 +153,23 @@ TEST(Planner, UsesItsSlotsAgainAfterABranch) {
   EXPECT_THROW(planner.commit(10'000), std::invalid_argument);
 }
 
+TEST(Planner, IsNeverDueAtAPositionThatHasPassed) {
+  for (const std::uint64_t back_to : {0, 100, 999'999}) {
+    Planner planner(8);
+    while (planner.next_due() <= 1'000'000) std::ignore = planner.offer(planner.next_due());
+    std::ignore = planner.offer(1'000'000);
+    planner.branch(back_to);
+    const std::uint64_t due = planner.next_due();
+    EXPECT_GT(due, back_to);
+    EXPECT_FALSE(due > back_to + 1 && planner.offer(due - 1));
+    EXPECT_TRUE(planner.offer(due));
+    // A save that is lost can be made again where the run is, but not before.
+    std::ignore = planner.offer(due + 5);
+    planner.discard(planner.checkpoints().back().slot);
+    EXPECT_EQ(planner.next_due(), due + 5);
+  }
+}
+
 TEST(Planner, ForgetsAFailedSaveAndTriesAgain) {
   Planner planner(4);
   for (std::uint64_t step = 1; step <= 100; ++step) std::ignore = planner.offer(step);
