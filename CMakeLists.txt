@@ -19,7 +19,8 @@ include(cmake/options.cmake)
 # The library: the standard library is all that it needs.
 evenkeep_generate_catalogue("${PROJECT_BINARY_DIR}/generated")
 add_library(evenkeep src/core/catalogue.cpp src/core/families.cpp src/core/planner.cpp
-                     src/core/retain.cpp src/core/schedule.cpp src/core/c_api.cpp)
+                     src/core/retain.cpp src/core/schedule.cpp src/core/walk_back.cpp
+                     src/core/c_api.cpp)
 add_library(evenkeep::evenkeep ALIAS evenkeep)
 target_compile_features(evenkeep PUBLIC cxx_std_20)
 target_include_directories(evenkeep

@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <evenkeep/planner.hpp>
+#include <evenkeep/rewind.hpp>
 
 namespace {
 
@@ -60,5 +61,43 @@ void saving_offer(benchmark::State& state) {
   }
 }
 BENCHMARK(saving_offer)->Arg(10)->Arg(100'000);
+
+/// About 100 ns on the machine of docs/benchmarks.md.
+[[gnu::noinline]] void mix(std::uint64_t& state) {
+  for (int round = 0; round < 60; ++round) state = (state ^ state >> 29) * 0xbf58476d1ce4e5b9;
+}
+
+struct Mix {
+  void operator()(std::uint64_t& state) const { mix(state); }
+};
+
+auto run_of(const benchmark::State& state) {
+  evenkeep::Rewind run(std::uint64_t{1}, state.range(0), Mix());
+  run.advance(state.range(1));
+  return run;
+}
+
+/// A whole walk with its planning, for k and T. Copying the run, to start afresh, is counted too.
+void walk_back(benchmark::State& state) {
+  const auto start = run_of(state);
+  auto run = start;
+  while (state.KeepRunning()) {
+    run = start;
+    run.walk_back([](std::uint64_t, std::uint64_t each) { benchmark::DoNotOptimize(each); });
+  }
+}
+
+/// As many steps as that walk takes, and nothing else.
+void bare_steps(benchmark::State& state) {
+  const std::uint64_t count = evenkeep::WalkBack(run_of(state).planner(), state.range(1)).steps();
+  std::uint64_t mixed = 1;
+  while (state.KeepRunning()) {
+    for (std::uint64_t step = 0; step < count; ++step) mix(mixed);
+    benchmark::DoNotOptimize(mixed);
+  }
+  state.counters["steps"] = static_cast<double>(count);
+}
+BENCHMARK(walk_back)->ArgsProduct({{8, 64}, {1000, 100'000}});
+BENCHMARK(bare_steps)->ArgsProduct({{8, 64}, {1000, 100'000}});
 
 }  // namespace

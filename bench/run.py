@@ -84,6 +84,13 @@ def library() -> Iterator[Ratio]:
     yield Ratio("the same, into a `const` variable", ns["idle_offer_const"], plain, "ns")
     large, small = ns["saving_offer/100000"], ns["saving_offer/10"]
     yield Ratio("saving `offer`, k = 100,000 / k = 10", large, small, "ns", 5)
+    steps = {
+        row["run_name"]: row.get("steps", 1) for row in rows if row["name"].endswith("_median")
+    }
+    for k, end in ((8, 1000), (8, 100_000), (64, 1000), (64, 100_000)):
+        walk, bare = (f"{name}/{k}/{end}" for name in ("walk_back", "bare_steps"))
+        what = f"a step of `walk_back`, k = {k}, T = {end:,} / the step alone"
+        yield Ratio(what, ns[walk] / steps[bare], ns[bare] / steps[bare], "ns", 1.1)
 
 
 def listings() -> Iterator[Ratio]:

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <evenkeep/planner.hpp>
 #include <evenkeep/retain.hpp>
+#include <evenkeep/walk_back.hpp>
 
 #include "pruning.hpp"
 #include "text/schedule_text.hpp"
@@ -104,6 +105,19 @@ void restore(Planner& planner, const PlannerState& state) {
   new (&planner) Planner(std::move(restored));
 }
 
+/// The same and `next_due`, which after a branch the checkpoints alone may not tell. Both forms are
+/// read, since pickles of the shorter one exist.
+using PlannerStateAndDue =
+    std::tuple<ScheduleState, nb::dict, std::uint64_t, std::uint64_t, std::uint64_t>;
+
+void restore_with_due(Planner& planner, const PlannerStateAndDue& state) {
+  const auto& [schedule, held, furthest, least_interval, due] = state;
+  restore(planner, {schedule, held, furthest, least_interval});
+  if (planner.next_due() >= due) return;
+  std::ignore = planner.propose(due - 1);
+  planner.branch(due - 1);
+}
+
 template <class Source>
 void construct(Planner* planner, Source source, std::uint64_t least_interval) {
   new (planner) Planner(std::move(source));
@@ -144,10 +158,24 @@ void bind_planner(nb::module_& module) {
       .def("checkpoints", held_by)
       .def("__getstate__",
            [](const Planner& p) {
-             return PlannerState(state_of(p.schedule()), held_by(p), p.furthest(),
-                                 p.least_interval());
+             return PlannerStateAndDue(state_of(p.schedule()), held_by(p), p.furthest(),
+                                       p.least_interval(), p.next_due());
            })
+      .def("__setstate__", restore_with_due)
       .def("__setstate__", restore);
+}
+
+void bind_walk_back(nb::module_& module) {
+  using Fields = std::tuple<int, std::uint64_t, std::uint64_t, std::optional<std::size_t>>;
+  nb::class_<WalkBack>(module, "WalkBack")
+      .def(nb::init<const Planner&, std::uint64_t>())
+      .def_prop_ro("steps", &WalkBack::steps)
+      .def("next", [](WalkBack& walk) -> std::optional<Fields> {
+        const auto action = walk.next();
+        if (!action) return std::nullopt;
+        return Fields(static_cast<int>(action->kind), action->position, action->steps,
+                      action->slot);
+      });
 }
 
 template <class Position>
@@ -183,6 +211,7 @@ NB_MODULE(_native, module) {
   module.attr("version") = EVENKEEP_VERSION;
   bind_schedule(module);
   bind_planner(module);
+  bind_walk_back(module);
   module.def("kept_steps", kept<std::uint64_t>);
   module.def("kept_times", kept<double>);
   bind_pruning(module);

@@ -11,7 +11,8 @@ function(evenkeep_add_unit_test name)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 evenkeep_add_unit_test(unit-tests unit/cycle_test.cpp unit/feasibility_test.cpp unit/planner_test.cpp
-                       unit/policies_test.cpp unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp)
+                       unit/policies_test.cpp unit/retain_test.cpp unit/rewind_test.cpp unit/schedule_test.cpp
+                       unit/walk_back_test.cpp)
 # It replaces operator new, which would blind the sanitizers in the other tests.
 evenkeep_add_unit_test(allocation-test unit/allocation_test.cpp)
 
@@ -42,6 +43,7 @@ if(EVENKEEP_FUZZERS)
   list(FILTER suites EXCLUDE REGEX "test_backup_tools|test_lemmas|test_remote")
 else()
   list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
+  list(APPEND suites "${CMAKE_CURRENT_SOURCE_DIR}/test_released_sources.py")
 endif()
 foreach(suite IN LISTS suites)
   cmake_path(GET suite STEM name)

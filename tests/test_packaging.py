@@ -31,6 +31,19 @@ def test_find_package(prefix, tmp_path):
     assert consumer_output(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}") == "123\n"
 
 
+@pytest.mark.parametrize(("wanted", "found"), [("0.1", True), ("0.2", True), ("99", False)])
+def test_a_project_that_asks_for_an_older_version_gets_this_one(prefix, tmp_path, wanted, found):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.21)\nproject(asks NONE)\n"
+        f'find_package(evenkeep {wanted} QUIET)\nmessage(STATUS "found ${{evenkeep_FOUND}}")\n'
+    )
+    [config] = prefix.rglob("evenkeep-config.cmake")
+    said = call(
+        "cmake", "-S", tmp_path, "-B", tmp_path / "build", f"-Devenkeep_DIR={config.parent}"
+    )
+    assert f"found {int(found)}" in said
+
+
 def test_fetch_content_needs_no_other_package(tmp_path):
     nowhere = [f"-DCMAKE_FIND_ROOT_PATH_MODE_{kind}=ONLY" for kind in ("PACKAGE", "LIBRARY")]
     options = [f"-DEVENKEEP_SOURCE={ROOT}", f"-DCMAKE_FIND_ROOT_PATH={tmp_path}/none", *nowhere]
@@ -41,7 +54,7 @@ def test_pkg_config_builds_the_manuals_examples(prefix, tmp_path):
     flags = call("pkg-config", "--cflags", "--libs", next(prefix.rglob("evenkeep.pc"))).split()
     text = (ROOT / "README.md").read_text() + (ROOT / "docs/library.md").read_text()
     examples = re.findall(r"```cpp\n(.*?)```", text, re.S)
-    assert len(examples) == 5
+    assert len(examples) == 7
     for example in examples:
         (tmp_path / "example.cpp").write_text(example)
         call("c++", "-std=c++20", tmp_path / "example.cpp", *flags, "-o", tmp_path / "example")
@@ -53,6 +66,7 @@ def test_the_debian_package_runs_without_the_labs_libraries(tmp_path):
     [package] = tmp_path.glob("evenkeep_*.deb")
     needs = call("dpkg-deb", "--field", package, "Depends")
     assert "libc6" in needs and not any(name in needs for name in ("gmp", "flint", "tbb", "mpi"))
+    assert "tzdata" in needs
     call("dpkg-deb", "--extract", package, tmp_path)
     assert "efficiency" in call(tmp_path / "usr/bin/evenkeep", "schedule", "-k", "8")
     assert list(tmp_path.glob("usr/share/man/man1/evenkeep.1*"))

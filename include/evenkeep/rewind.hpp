@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <evenkeep/detail/change.hpp>
 #include <evenkeep/planner.hpp>
+#include <evenkeep/walk_back.hpp>
 #include <functional>
 #include <map>
 #include <optional>
@@ -14,33 +16,6 @@
 
 namespace evenkeep {
 namespace detail {
-
-/// It takes a state by value or as a constant, and returns the next.
-template <class Function, class State>
-concept ReturnsState = std::invocable<Function&, State&&> &&
-                       !std::is_reference_v<std::invoke_result_t<Function&, State&&>> &&
-                       (std::same_as<std::invoke_result_t<Function&, State&&>, State> ||
-                        (std::convertible_to<std::invoke_result_t<Function&, State&&>, State> &&
-                         !std::same_as<std::invoke_result_t<Function&, State&&>, bool> &&
-                         !std::is_member_pointer_v<Function>));
-
-template <class Function, class State>
-concept Changes = std::invocable<Function&, State&> || ReturnsState<Function, State>;
-
-template <class Function, class State>
-void change(Function& function, State& state) {
-  if constexpr (ReturnsState<Function, State>) {
-    state = std::invoke(function, std::move(state));
-  } else {
-    std::invoke(function, state);
-  }
-}
-
-/// A plain `std::function<void(State&)>` would drop what the function returns.
-template <class State, class Function>
-std::function<void(State&)> in_place(Function function) {
-  return [function = std::move(function)](State& state) mutable { change(function, state); };
-}
 
 /// Gives the state itself, so that it is assigned and what the target owns is reused.
 struct Assign {
@@ -75,6 +50,14 @@ class Box {
   std::vector<Cell> cell_;
 };
 
+/// Set while a walk goes on. A copy of the run that is made meanwhile is not walking.
+struct Walking {
+  Walking() = default;
+  Walking(const Walking& /*other*/) noexcept {}
+  Walking& operator=(const Walking& /*other*/) noexcept { return *this; }
+  bool is_set = false;
+};
+
 }  // namespace detail
 
 /// Runs a deterministic computation forwards, and gives back any earlier state by replay.
@@ -89,9 +72,11 @@ class Box {
 /// be moved needs a fourth argument, `State copy(const State&)`.
 ///
 /// `Step` changes a state in place or returns the next one, and must depend on nothing else that
-/// changes. If it or a copy throws, the exception moves on, `position()` is the last step
-/// completed, and every state up to there is still right. Nothing here is safe to call from two
-/// threads at once.
+/// changes. One that takes `auto&&` and returns a state could mean either: it is taken to work in
+/// place if its first call changes a state that is trivially copyable or has `==`.
+///
+/// If a step or a copy throws, the exception moves on, `position()` is the last step completed, and
+/// every state up to there is still right. Nothing here is safe to call from two threads at once.
 template <std::movable State, detail::Changes<State> Step = std::function<void(State&)>,
           class Copy = detail::Assign>
 class Rewind {
@@ -102,7 +87,11 @@ class Rewind {
   /// Throws as `Schedule::best(k)` does.
   template <class Initial = State, class Function = Step>
   Rewind(Initial&& initial, std::size_t k, Function step, Copy copy = {})
-      : planner_(k), step_(as_step(std::move(step))), copy_(std::move(copy)), saved_(k) {
+      : planner_(k),
+        step_(as_step(std::move(step))),
+        copy_(std::move(copy)),
+        saved_(k),
+        is_lent_(k) {
     initial_.set(std::forward<Initial>(initial));
     present_.set(copy_of(initial_));
   }
@@ -111,7 +100,8 @@ class Rewind {
   [[nodiscard]] std::uint64_t position() const noexcept { return position_; }
   [[nodiscard]] const Planner& planner() const noexcept { return planner_; }
 
-  /// The present state, until the next call that is not const. After an exception it is replayed.
+  /// The present state, until the next call that is not const. After an exception or a walk it
+  /// is replayed.
   [[nodiscard]] const State& state() {
     repair();
     return *present_;
@@ -121,7 +111,7 @@ class Rewind {
     repair();
     for (; steps > 0; --steps) {
       damaged_ = true;
-      detail::change(step_, *present_);
+      step_(*present_);
       damaged_ = false;
       ++position_;
       save_if_due();
@@ -138,7 +128,7 @@ class Rewind {
   /// stored and becomes part of the history, so it must be as repeatable as a step.
   template <detail::Changes<State> Edit>
   void branch(std::uint64_t position, Edit edit) {
-    std::function<void(State&)> stored = detail::in_place<State>(std::move(edit));
+    std::function<void(State&)> stored = detail::Change<State, Edit>(std::move(edit));
     Box edited = box_at(position);
     stored(*edited);
     if (position == 0) {
@@ -162,7 +152,7 @@ class Rewind {
     if (!predicate(state())) return std::nullopt;
     const auto kept = planner_.checkpoints();
     const auto turned = std::partition_point(kept.begin(), kept.end(), [&](const auto& checkpoint) {
-      return !predicate(std::as_const(*saved_[checkpoint.slot]));
+      return !predicate(std::as_const(*refilled(checkpoint)));
     });
     std::uint64_t high = turned == kept.end() ? position_ : turned->position;
     std::uint64_t low = turned == kept.begin() ? 0 : (turned - 1)->position;
@@ -183,14 +173,69 @@ class Rewind {
     return high;
   }
 
+  /// Calls `visit(position, state)` for the present, and then for each position down to 0. If it
+  /// returns a `bool`, false stops the walk. Returns false if that happened. The state is valid
+  /// during that call only, and calling anything of this run that is not const from there throws
+  /// `std::logic_error`.
+  ///
+  /// It takes the steps of a `WalkBack`, in the slots and the present state, and holds no other
+  /// state. However it ends, the run has the same position, history and checkpoints as before. The
+  /// states that it overwrote are replayed when they are next needed, which adds at most
+  /// `position()` steps in all to later calls. To go on from where it stopped, call `branch`.
+  template <std::invocable<std::uint64_t, const State&> Visit>
+  bool walk_back(Visit&& visit) {
+    repair();
+    std::vector<Planner::Checkpoint> held = planner_.checkpoints();
+    std::erase_if(held, [&](const auto& checkpoint) { return is_lent_[checkpoint.slot] != 0; });
+    WalkBack walk(planner_.slots(), held, position_);
+    walking_.is_set = true;
+    try {
+      const bool is_complete = follow(walk, visit);
+      walking_.is_set = false;
+      return is_complete;
+    } catch (...) {
+      walking_.is_set = false;
+      throw;
+    }
+  }
+
  private:
   using Box = detail::Box<State>;
+
+  template <class Visit>
+  bool follow(WalkBack& walk, Visit& visit) {
+    // A restore copies nothing yet, since a visit can look at the checkpoint itself.
+    const Box* working = &present_;
+    while (const auto action = walk.next()) {
+      const auto& [kind, position, steps, slot] = *action;
+      if (kind == WalkBack::Kind::restore) {
+        working = slot ? &saved_[*slot] : &initial_;
+      } else if (kind == WalkBack::Kind::advance) {
+        damaged_ = true;
+        if (working != &present_) present_.set(copy_of(*working));
+        working = &present_;
+        replay(position - steps, position, *present_);
+      } else if (kind == WalkBack::Kind::save) {
+        is_lent_[slot.value()] = 1;
+        saved_[slot.value()].set(copy_of(present_));
+      } else if constexpr (std::is_void_v<
+                               std::invoke_result_t<Visit&, std::uint64_t, const State&>>) {
+        std::invoke(visit, std::uint64_t{position}, **working);
+      } else {
+        static_assert(std::same_as<std::invoke_result_t<Visit&, std::uint64_t, const State&>, bool>,
+                      "a visitor returns nothing, or a bool that says whether to go on");
+        if (!std::invoke(visit, std::uint64_t{position}, **working)) return false;
+      }
+    }
+    return true;
+  }
 
   template <class Function>
   static Step as_step(Function step) {
     if constexpr (std::same_as<Step, std::function<void(State&)>> &&
                   detail::ReturnsState<Function, State>) {
-      return detail::in_place<State>(std::move(step));
+      // A plain `std::function<void(State&)>` would drop what the function returns.
+      return detail::Change<State, Function>(std::move(step));
     } else {
       return step;
     }
@@ -199,16 +244,40 @@ class Rewind {
   decltype(auto) copy_of(const Box& box) { return std::invoke(copy_, *box); }
 
   void save_if_due() {
-    planner_.offer(position_, [&](std::size_t slot) { saved_[slot].set(copy_of(present_)); });
+    planner_.offer(position_, [&](std::size_t slot) {
+      saved_[slot].set(copy_of(present_));
+      is_lent_[slot] = 0;
+    });
+  }
+
+  /// A checkpoint's state. If a walk has overwritten it, it is replayed first, as are any such
+  /// checkpoints on the way there.
+  const Box& refilled(const Planner::Checkpoint& wanted) {
+    if (is_lent_[wanted.slot] == 0) return saved_[wanted.slot];
+    const std::vector<Planner::Checkpoint> all = planner_.checkpoints();
+    auto i = static_cast<std::size_t>(std::find(all.begin(), all.end(), wanted) - all.begin());
+    while (i > 0 && is_lent_[all[i - 1].slot] != 0) --i;
+    for (; is_lent_[wanted.slot] != 0; ++i) {
+      Box& box = saved_[all[i].slot];
+      box.set(copy_of(i == 0 ? initial_ : saved_[all[i - 1].slot]));
+      replay(i == 0 ? 0 : all[i - 1].position, all[i].position, *box);
+      is_lent_[all[i].slot] = 0;
+    }
+    return saved_[wanted.slot];
   }
 
   void restore(std::uint64_t position, Box& box) {
     const auto checkpoint = planner_.restore_point(position);
-    box.set(copy_of(checkpoint ? saved_[checkpoint->slot] : initial_));
+    box.set(copy_of(checkpoint ? refilled(*checkpoint) : initial_));
     replay(checkpoint ? checkpoint->position : 0, position, *box);
   }
 
+  void require_no_walk() const {
+    if (walking_.is_set) throw std::logic_error("a visitor cannot use the run that it is walking");
+  }
+
   Box box_at(std::uint64_t position) {
+    require_no_walk();
     if (position > position_) throw std::out_of_range("that position has not been reached yet");
     Box box;
     if (position < position_) {
@@ -221,6 +290,7 @@ class Rewind {
   }
 
   void repair() {
+    require_no_walk();
     if (!damaged_) return;
     restore(position_, present_);
     damaged_ = false;
@@ -230,10 +300,10 @@ class Rewind {
   void replay(std::uint64_t from, std::uint64_t to, State& state) {
     const auto last = edits_.upper_bound(to);
     for (auto edit = edits_.upper_bound(from); edit != last; ++edit) {
-      for (; from < edit->first; ++from) detail::change(step_, state);
+      for (; from < edit->first; ++from) step_(state);
       edit->second(state);
     }
-    for (; from < to; ++from) detail::change(step_, state);
+    for (; from < to; ++from) step_(state);
   }
 
   void forget_after(std::uint64_t position) {
@@ -250,15 +320,18 @@ class Rewind {
   }
 
   Planner planner_;
-  Step step_;
+  detail::Change<State, Step> step_;
   Copy copy_;
   Box initial_;
   Box present_;
   std::vector<Box> saved_;
+  /// For each slot, whether a walk has overwritten the checkpoint that the planner has there.
+  std::vector<std::uint8_t> is_lent_;
   std::multimap<std::uint64_t, std::function<void(State&)>> edits_;
   std::uint64_t position_ = 0;
-  /// Whether an exception may have left `present_` half changed.
+  /// Whether an exception or a walk may have changed `present_`.
   bool damaged_ = false;
+  detail::Walking walking_;
 };
 
 template <class State, class Step>

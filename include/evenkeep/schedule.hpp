@@ -4,7 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-// This header, planner.hpp and retain.hpp also compile as C++17, without what needs `std::span`.
+// This header, planner.hpp, retain.hpp and walk_back.hpp also compile as C++17, without what needs
+// `std::span`.
 #if __cplusplus >= 202002L || (defined(_MSVC_LANG) && _MSVC_LANG >= 202002L)
 #include <span>
 #define EVENKEEP_HAS_SPAN

@@ -15,9 +15,11 @@ from evenkeep._prune import Checkpoint, PruneResult, prune
 from evenkeep._retain import retain
 from evenkeep._rewind import Rewind
 from evenkeep._rollback import RollbackResult, rollback
+from evenkeep._walk_back import Action, WalkBack
 
 __version__ = _native.version
 __all__ = [
+    "Action",
     "Checkpoint",
     "Checkpoints",
     "Planner",
@@ -27,6 +29,7 @@ __all__ = [
     "RollbackResult",
     "SaveError",
     "Schedule",
+    "WalkBack",
     "prune",
     "retain",
     "rollback",

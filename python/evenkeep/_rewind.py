@@ -11,6 +11,7 @@ from threading import Lock
 from typing import Generic, TypeVar
 
 from evenkeep._native import Planner
+from evenkeep._walk_back import WalkBack
 
 State = TypeVar("State")
 
@@ -42,9 +43,10 @@ class Rewind(Generic[State]):
         self._initial = copy(initial)
         self._present = copy(initial)
         self._saved: dict[int, State] = {}
+        self._lent: set[int] = set()  # The slots whose checkpoints a walk has overwritten.
         self._edits: dict[int, list[Callable[[State], State | None]]] = {}
         self._position = 0
-        self._damaged = False  # Whether an exception may have left the present half changed.
+        self._damaged = False  # Whether an exception or a walk may have changed the present.
         self._busy = Lock()
 
     @property
@@ -98,7 +100,9 @@ class Rewind(Generic[State]):
             if not predicate(self._present):
                 return None
             held = [*self._planner.checkpoints().items()]
-            turned = bisect_left(held, True, key=lambda each: bool(predicate(self._saved[each[0]])))
+            turned = bisect_left(
+                held, True, key=lambda each: bool(predicate(self._refilled(each[0])))
+            )
             low = held[turned - 1][1] if turned else 0
             high = held[turned][1] if turned < len(held) else self._position
             before = self._state_at(low)
@@ -112,6 +116,33 @@ class Rewind(Generic[State]):
                 else:
                     low, before = middle, probe
             return high
+
+    def walk_back(self, visit: Callable[[int, State], object]) -> bool:
+        """Calls `visit(position, state)` for the present, and then for each position down to 0.
+
+        The visitor may keep or change the state. It returns None, or whether to go on. The walk
+        returns False if it was stopped. However it ends, the run has the same position and history
+        as before. The states that it overwrote are replayed when they are next needed, which adds
+        at most `position` steps in all to later calls.
+        """
+        with self._in_use():
+            self._repair()
+            held = self._planner.checkpoints()
+            intact = Planner(self._planner.schedule)
+            intact.resume({slot: at for slot, at in held.items() if slot not in self._lent})
+            self._damaged = True
+            for kind, position, steps, slot in WalkBack(intact, self._position):
+                if kind == "restore":
+                    self._present = self._copy(self._initial if slot is None else self._saved[slot])
+                elif kind == "advance":
+                    self._present = self._replay(self._present, position - steps, position)
+                elif slot is not None:
+                    self._lent.add(slot)
+                    self._saved[slot] = self._copy(self._present)
+                # `is False` would miss NumPy's false, which is what comparing its numbers gives.
+                elif (answer := visit(position, self._present)) is not None and not answer:
+                    return False
+            return True
 
     @contextmanager
     def _in_use(self) -> Iterator[None]:
@@ -127,6 +158,22 @@ class Rewind(Generic[State]):
         if (slot := self._planner.propose(self._position)) is not None:
             self._saved[slot] = self._copy(self._present)
             self._planner.commit(self._position)
+            self._lent.discard(slot)
+
+    def _refilled(self, wanted: int) -> State:
+        """A slot's checkpoint, replayed if a walk has overwritten it, as are those on the way."""
+        if wanted in self._lent:
+            held = [*self._planner.checkpoints().items()]
+            first = last = [slot for slot, _ in held].index(wanted)
+            while first > 0 and held[first - 1][0] in self._lent:
+                first -= 1
+            start = held[first - 1][1] if first else 0
+            state = self._saved[held[first - 1][0]] if first else self._initial
+            for slot, position in held[first : last + 1]:
+                state = self._saved[slot] = self._replay(self._copy(state), start, position)
+                self._lent.remove(slot)
+                start = position
+        return self._saved[wanted]
 
     def _state_at(self, position: int) -> State:
         if not 0 <= position <= self._position:
@@ -134,7 +181,7 @@ class Rewind(Generic[State]):
         if position == self._position and not self._damaged:
             return self._copy(self._present)
         slot, start = self._planner.restore_point(position) or (None, 0)
-        source = self._initial if slot is None else self._saved[slot]
+        source = self._initial if slot is None else self._refilled(slot)
         return self._replay(self._copy(source), start, position)
 
     def _repair(self) -> None:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <evenkeep/walk_back.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/policies.hpp"
@@ -53,6 +54,44 @@ Scores score(const History& history, const CompareOptions& options) {
   return scores;
 }
 
+/// The steps that it takes to see every state again, last first, from a planner's checkpoints.
+struct WalkCosts {
+  std::uint64_t ours = 0;
+  std::uint64_t revolve = 0;
+  /// Each state is replayed from the checkpoint before it.
+  std::uint64_t replay = 0;
+};
+
+WalkCosts walk_costs(const CompareOptions& options) {
+  const std::uint64_t end = options.until;
+  Planner planner(options.keep);
+  while (planner.next_due() <= end) std::ignore = planner.offer(planner.next_due());
+  WalkCosts costs{WalkBack(planner, end).steps(), revolve_steps(options.keep, end)};
+  std::uint64_t from = 0;
+  const auto replay_up_to = [&](std::uint64_t to) {
+    costs.replay += (to - from) * (to - from - 1) / 2;
+    from = to;
+  };
+  for (const Planner::Checkpoint& each : planner.checkpoints()) replay_up_to(each.position);
+  replay_up_to(end);
+  return costs;
+}
+
+void write_walk_costs(const CompareOptions& options, Output& out) {
+  const WalkCosts costs = walk_costs(options);
+  out.print("\n{:<34}{:>14}{:>12}\n", "to see every state, last first", "steps", "of revolve");
+  const auto write_row = [&](std::string_view name, std::uint64_t steps) {
+    out.print("{:<34}{:>14}", name, steps);
+    // Revolve takes none if it has a slot for every state.
+    if (costs.revolve > 0)
+      out.print("{:>12.3f}", static_cast<double>(steps) / static_cast<double>(costs.revolve));
+    out << "\n";
+  };
+  write_row("evenkeep walk_back", costs.ours);
+  write_row("revolve, told the length before", costs.revolve);
+  write_row("a replay for each state", costs.replay);
+}
+
 void write_scores_json(const std::vector<History>& histories, const std::vector<Scores>& table,
                        const CompareOptions& options, Output& out) {
   const auto rounded = [](double score) { return std::round(score * 1e6) / 1e6; };
@@ -71,10 +110,14 @@ void write_scores_json(const std::vector<History>& histories, const std::vector<
                          std::vector<std::uint64_t>(table[i].begin() + first_loss, table[i].end())},
                         {"held", held}});
   }
+  const WalkCosts costs = walk_costs(options);
+  const text::Json walk_back{
+      {"steps", costs.ours}, {"revolve_steps", costs.revolve}, {"replay_steps", costs.replay}};
   out << text::json_text({{"keep", options.keep},
                           {"until", options.until},
                           {"delays", options.delays},
-                          {"policies", policies}});
+                          {"policies", policies},
+                          {"walk_back", walk_back}});
 }
 
 void write_table(const std::vector<History>& histories, const std::vector<Scores>& table,
@@ -104,6 +147,7 @@ void write_table(const std::vector<History>& histories, const std::vector<Scores
     if (winner(column) < own_histories) continue;
     out.print("On '{}', evenkeep loses to {}.\n", columns[column], histories[winner(column)].name);
   }
+  write_walk_costs(options, out);
 }
 
 }  // namespace

@@ -138,12 +138,9 @@ std::vector<History> all_histories(std::size_t keep, Step until) {
       thinning("smallest merged gap", keep, until, cheapest([](Step a, Step b) { return a + b; })),
       thinning("smallest gap product", keep, until, cheapest([](Step a, Step b) { return a * b; })),
   };
-  std::vector<History> calendars = calendar_histories(keep, until);
-  if (calendars.empty()) {
-    calendars.push_back(rotation("grandfather-father-son", keep, until,
-                                 [&](Step day) { return generation_slot(day, keep); }));
-  }
-  std::ranges::move(calendars, std::back_inserter(all));
+  std::ranges::move(calendar_histories(keep, until), std::back_inserter(all));
+  all.push_back(rotation("grandfather-father-son", keep, until,
+                         [&](Step day) { return generation_slot(day, keep); }));
   all.push_back(rotation("Tower of Hanoi", keep, until, [&](Step step) {
     return std::min<std::size_t>(std::countr_zero(step), keep - 1);
   }));

@@ -77,6 +77,12 @@ def test_compare_measures_the_known_rollbacks(keep, merged_gap):
     assert worst["last N"] == pytest.approx(keep, abs=0.02)
 
 
+def test_compare_shows_grandfather_father_son_beside_the_calendars():
+    names = [policy["name"] for policy in report("compare", "--keep", 16)["policies"]]
+    assert {"grandfather-father-son", "restic 2d 1w 3m"} <= set(names)
+    assert "\ngrandfather-father-son " in evenkeep("compare", "--keep", 16).out
+
+
 def test_compare_says_where_we_lose():
     assert "On '7d late', evenkeep loses to last N." in evenkeep("compare", "--keep", 8).out
 

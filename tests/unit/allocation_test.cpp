@@ -34,6 +34,15 @@ TEST(Allocation, NoOfferAllocates) {
   }
 }
 
+TEST(Allocation, NoActionOfAWalkAllocates) {
+  WalkBack walk(8, {{3, 400}}, 10'000);
+  const std::size_t before = allocations;
+  std::uint64_t steps = 0;
+  while (const auto action = walk.next()) steps += action->steps;
+  EXPECT_EQ(allocations, before);
+  EXPECT_EQ(steps, walk.steps());
+}
+
 TEST(Allocation, RewindReusesTheStorageOfItsStates) {
   Rewind run(std::vector<int>(100), 8, [](std::vector<int>& state) { ++state[0]; });
   run.advance(100);

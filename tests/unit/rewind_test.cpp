@@ -4,6 +4,7 @@
 #include <evenkeep/rewind.hpp>
 #include <memory>
 #include <random>
+#include <string>
 
 namespace evenkeep {
 namespace {
@@ -112,6 +113,97 @@ TEST(Rewind, TakesAStepThatReturnsTheNextState) {
   run.advance();
   EXPECT_EQ(run.state(), -3.375);
   EXPECT_EQ(erased.state_at(3), 3.375);
+}
+
+template <class Value, class Step>
+Value after_ten(Value initial, Step change) {
+  Rewind run(initial, 4, change);
+  Rewind<Value> erased(initial, 4, change);
+  run.advance(10);
+  erased.advance(12);
+  EXPECT_EQ(erased.state_at(10), run.state());
+  return run.state();
+}
+
+struct Ticker {
+  int count = 0;
+
+  Ticker tick() { return {count++}; }
+  Ticker next() { return {count + 1}; }
+  bool operator==(const Ticker&) const = default;
+};
+
+TEST(Rewind, IgnoresWhatAStepInPlaceReturns) {
+  EXPECT_EQ(after_ten(0.0,
+                      [](auto&& x) {
+                        x += 1;
+                        return x / 3;
+                      }),
+            10);
+  EXPECT_EQ(after_ten(0.0,
+                      [](auto&& x) mutable noexcept {
+                        x += 1;
+                        return 7;
+                      }),
+            10);
+  EXPECT_EQ(after_ten(0.0,
+                      [](auto& x) {
+                        x += 1;
+                        return x / 3;
+                      }),
+            10);
+  // It converges, and from then on changes nothing.
+  EXPECT_EQ(after_ten(0,
+                      [](auto&& x) {
+                        x = std::min(x + 1, 3);
+                        return 3 - x;
+                      }),
+            3);
+  EXPECT_EQ(after_ten(std::string(),
+                      [](auto&& text) {
+                        text += 'x';
+                        return text.substr(0, 1);
+                      }),
+            "xxxxxxxxxx");
+  EXPECT_EQ(after_ten(Ticker(), &Ticker::tick).count, 10);
+  Rewind run(0.0, 4, [](double& x) { x += 1; });
+  run.advance(10);
+  run.branch(5, [](auto&& x) {
+    x *= 10;
+    return x / 3;
+  });
+  run.advance(100);
+  EXPECT_EQ(run.state_at(6), 51);
+}
+
+TEST(Rewind, UsesWhatAGenericStepReturnsIfItChangesNothing) {
+  using List = std::vector<int>;
+  EXPECT_EQ(after_ten(0.0, [](auto&& x) { return x + 1; }), 10);
+  EXPECT_EQ(after_ten(0.0, [](const auto& x) { return x + 1; }), 10);
+  EXPECT_EQ(after_ten(0.0, [](auto x) { return x += 1; }), 10);
+  EXPECT_EQ(after_ten(List{0}, [](auto&& list) { return List{list[0] + 1}; }), List{10});
+  EXPECT_EQ(after_ten(List{0},
+                      [](auto&& list) {
+                        ++list[0];
+                        return List(static_cast<List&&>(list));
+                      }),
+            List{10});
+  EXPECT_EQ(after_ten(Ticker(), &Ticker::next).count, 10);
+  const auto add = [](int x, int more) { return x + more; };
+  const std::function<int(int)> increment = std::bind_front(add, 1);
+  EXPECT_EQ(after_ten(0, std::bind_front(add, 1)), 10);
+  EXPECT_EQ(after_ten(0, increment), 10);
+  EXPECT_EQ(after_ten(0, std::cref(increment)), 10);
+  EXPECT_EQ(after_ten(
+                0, +[](int x) { return x + 1; }),
+            10);
+  struct Opaque {
+    int count = 0;
+  };
+  Rewind run(std::vector<Opaque>(1), 4,
+             [](auto&& all) { return std::vector<Opaque>{{all[0].count + 1}}; });
+  run.advance(10);
+  EXPECT_EQ(run.state()[0].count, 10);
 }
 
 TEST(Rewind, KeepsLargeStatesOffTheStack) {

@@ -57,9 +57,63 @@ static void use_retain(void) {
   evenkeep_policy_free(policy);
 }
 
+static void use_reasons_and_sizes(void) {
+  const uint64_t positions[] = {10, 20, 30, 40, 50, 60};
+  const uint64_t sizes[] = {100, 100, 100, 100, 100, 100};
+  const size_t holders[] = {0, 4};
+  evenkeep_reason reasons[6];
+  evenkeep_retention retention;
+  evenkeep_policy* policy = evenkeep_policy_new(0);
+  expect(evenkeep_policy_add_shared_size(policy, 7, holders, 2) != EVENKEEP_OK, "no cap yet");
+  evenkeep_policy_set_max_size(policy, 307, sizes, 6);
+  evenkeep_policy_add_shared_size(policy, 7, holders, 2);
+  evenkeep_policy_set_now(policy, 55);
+  evenkeep_policy_add_pin(policy, 10);
+  expect(evenkeep_retain_reasons(policy, positions, 5, reasons, NULL) != EVENKEEP_OK, "6 sizes");
+  expect(evenkeep_retain_reasons(policy, positions, 6, reasons, &retention) == EVENKEEP_OK, "cap");
+  expect(reasons[0] == EVENKEEP_REASON_PINNED && reasons[4] == EVENKEEP_REASON_NEWEST &&
+             reasons[5] == EVENKEEP_REASON_FUTURE && reasons[2] == EVENKEEP_REASON_OVER_SIZE,
+         "the reasons");
+  expect(retention.size == 307 && retention.newest == 50 && retention.largest_gap == 40 &&
+             retention.bound == -1,
+         "the figures");
+  expect(!evenkeep_reason_is_kept(reasons[2]) && evenkeep_reason_is_kept(99), "is_kept");
+  expect(strcmp(evenkeep_reason_name(reasons[2]), "over_size") == 0, "a name");
+  expect(strcmp(evenkeep_reason_name(-1), "unknown") == 0, "no name");
+  evenkeep_policy_free(policy);
+}
+
+/* The state is the position itself. */
+static void walk_back(void) {
+  uint64_t saved[slots] = {0}, listed[slots], state = 0, wanted = steps + 1, taken = 0;
+  evenkeep_planner* planner = evenkeep_planner_new(slots);
+  while (state < steps) {
+    const int slot = evenkeep_planner_offer(planner, ++state);
+    if (slot >= 0) saved[slot] = state;
+  }
+  expect(evenkeep_planner_checkpoints(planner, listed, slots - 1) != EVENKEEP_OK, "a short list");
+  evenkeep_planner_checkpoints(planner, listed, evenkeep_planner_slots(planner));
+  expect(memcmp(listed, saved, sizeof saved) == 0, "the list of what is held");
+  evenkeep_walk* walk = evenkeep_walk_new(planner, steps);
+  evenkeep_planner_free(planner);
+  for (evenkeep_action action; evenkeep_walk_next(walk, &action);) {
+    if (action.kind == EVENKEEP_RESTORE) state = action.slot < 0 ? 0 : saved[action.slot];
+    if (action.kind == EVENKEEP_ADVANCE) state += action.steps;
+    if (action.kind == EVENKEEP_SAVE) saved[action.slot] = state;
+    if (action.kind == EVENKEEP_VISIT) expect(state == --wanted, "the order of the visits");
+    expect(state == action.position, "the position of an action");
+    taken += action.steps;
+  }
+  expect(wanted == 0 && taken == evenkeep_walk_steps(walk), "the whole walk");
+  expect(evenkeep_walk_new(NULL, 1) == NULL && !evenkeep_walk_next(walk, NULL), "NULL");
+  evenkeep_walk_free(walk);
+}
+
 int main(void) {
   use_planner();
   use_retain();
+  use_reasons_and_sizes();
+  walk_back();
   puts("held");
   return 0;
 }

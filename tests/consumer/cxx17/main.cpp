@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <evenkeep/planner.hpp>
 #include <evenkeep/retain.hpp>
+#include <evenkeep/walk_back.hpp>
 
 #ifdef WANTED_STANDARD
 static_assert(__cplusplus == WANTED_STANDARD);
@@ -19,6 +20,7 @@ int main() try {
       if (back > planner.schedule().efficiency() * static_cast<double>(step) / 7) return 1;
     }
   }
+  if (evenkeep::WalkBack(planner, 2000).next().value().position != 2000) return 1;
   const auto reasons = evenkeep::retain(std::vector<int>{1, 2, 3}, {1}).reasons;
   if (is_kept(reasons[0]) || evenkeep_planner_new(0) != nullptr) return 1;
   std::puts("held");
