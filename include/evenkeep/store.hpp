@@ -176,7 +176,8 @@ class Bucket {
   virtual void move(const std::string& from, const std::string& to,
                     const std::vector<std::string>& endings) = 0;
   virtual void remove(const std::vector<std::string>& keys) = 0;
-  /// Where folders exist after all, removes these empty ones, which come deepest first.
+  /// Where folders exist after all, or objects such as `a/` mark them, removes these empty ones.
+  /// Each comes before those that hold it, and may be gone already.
   virtual void remove_folders(const std::vector<std::string>& folders) = 0;
 };
 

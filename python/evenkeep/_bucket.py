@@ -38,6 +38,7 @@ class FsspecBucket:
         ]
         self.files, root = url_to_fs(url, **options)
         self._root: str = root.rstrip("/")
+        self._markers: set[str] = set()
 
     def path_of(self, key: str) -> str:
         """As the file system wants it."""
@@ -56,11 +57,13 @@ class FsspecBucket:
         self.files.invalidate_cache()
         start = self.path_of("").lstrip("/")
         paths = ((info["name"].lstrip("/"), info) for info in self._files())
-        return [
+        found = [
             (path[len(start) :], info.get("size") or 0, _time_of(info))
             for path, info in paths
             if path.startswith(start) and path != start
         ]
+        self._markers = {key for key, size, _ in found if key.endswith("/") and size == 0}
+        return found
 
     def _files(self) -> Iterator[dict[str, Any]]:
         # Object stores list all keys in one go. The `find` that the others inherit passes over a
@@ -102,8 +105,6 @@ class FsspecBucket:
         for ending in endings:
             self.copy(source + ending, target + ending)
         self.remove([source + ending for ending in endings])
-        inner = {end[:at] for end in endings for at, sign in enumerate(end) if sign == "/"}
-        self.remove_folders(sorted((source + folder for folder in inner), reverse=True))
 
     def remove(self, keys: list[str]) -> None:
         """Removes objects, in batches where that is possible."""
@@ -119,10 +120,13 @@ class FsspecBucket:
                 self.files.rm_file(path)
 
     def remove_folders(self, folders: list[str]) -> None:
-        """Removes empty folders, where there are such things."""
-        for folder in [] if self.files.async_impl else folders:
+        """Removes empty folders, or in an object store the markers that were listed for them."""
+        for folder in folders:
             with suppress(FileNotFoundError):
-                self.files.rmdir(self.path_of(folder))
+                if not self.files.async_impl:
+                    self.files.rmdir(self.path_of(folder))
+                elif f"{folder}/" in self._markers:
+                    self.files.rm_file(self.path_of(f"{folder}/"))
 
     def make_room(self, key: str) -> None:
         """Makes the folders above a key, where there are such things."""

@@ -5,7 +5,7 @@ import itertools
 import evenkeep
 import fsspec
 import pytest
-from s3_server import SECRET, serving, trainer_files
+from s3_server import SECRET, folder_markers, serving, trainer_files
 
 FILES = trainer_files(range(100, 600, 100), best=200)
 LEFT = {key: data for key, data in FILES.items() if "-100/" not in key and "-300/" not in key}
@@ -60,3 +60,10 @@ def test_checkpoints_at_a_url(s3, url):
     survivor = checkpoints.rollback(59)
     assert files.cat_file(f"{root}/{survivor.name}/w[0]") == str(survivor.step).encode()
     assert [each.position for each in evenkeep.prune(url, 3).kept][1:] == [survivor.step]
+
+
+def test_folder_markers_go_with_their_checkpoint_and_objects_go_in_batches(s3):
+    s3.fill(trainer_files(range(100, 600, 100), 200, shards=20) | folder_markers((100, 200, 300)))
+    evenkeep.prune("s3://bucket/run", 1, apply=True)
+    assert {key for key, data in s3.contents().items() if not data} == set(folder_markers([200]))
+    assert not [each for each in s3.requests if each.startswith("DELETE") and ".bin" in each]

@@ -1,7 +1,11 @@
 // A bucket as a store. One listing of every key answers all questions about names, sizes and times,
 // and each change is made to that copy too. After a change that failed, the bucket is listed again.
+//
+// Other tools mark a folder `a` with an empty object: `a/`, `a` or `a_$folder$`. A marker is never
+// shown, and goes with its folder.
 
 #include <map>
+#include <set>
 
 #include "store/errors.hpp"
 #include "text/escape.hpp"
@@ -31,7 +35,6 @@ class ObjectStore final : public Store {
         at = all.lower_bound(path + char{'/' + 1});
         continue;
       }
-      // Some tools mark a folder with an object of the same name.
       if (!is_folder(path)) children.push_back({path.substr(start.size()), at->second});
       ++at;
     }
@@ -91,6 +94,13 @@ class ObjectStore final : public Store {
     for (const std::string& ending : endings) {
       objects_[to + ending] = objects_.extract(from + ending).mapped();
     }
+    if (endings.front().empty()) return true;
+    std::set<std::string> emptied;
+    for (const std::string& ending : endings) {
+      for (std::string_view inner = ending; !inner.empty();)
+        emptied.insert(from + std::string(inner = text::parent_of(inner)));
+    }
+    remove_folders({emptied.begin(), emptied.end()});
     return true;
   }
 
@@ -99,23 +109,38 @@ class ObjectStore final : public Store {
     for (const std::string& path : paths) objects_.erase(path);
   }
   void remove_folders(const std::vector<std::string>& paths) override {
-    std::vector<std::string> markers = paths;
-    std::erase_if(markers, [&](const std::string& path) { return !objects().contains(path); });
+    objects();
+    std::set<std::string> folders(paths.begin(), paths.end());
+    for (const std::string& path : paths) {
+      // Those inside it that have only a marker were never shown.
+      for (auto at = marked_.lower_bound(path + '/');
+           at != marked_.end() && at->starts_with(path + '/'); at = marked_.erase(at)) {
+        if (!is_folder(*at)) folders.insert(*at);
+      }
+    }
+    std::vector<std::string> markers;
+    for (const std::string& folder : folders) {
+      if (objects_.contains(folder)) markers.push_back(folder);
+      if (hadoop_marked_.erase(folder) > 0) markers.push_back(folder + std::string(hadoop_ending));
+    }
     remove_files(markers);
-    if (!paths.empty()) change([&] { bucket_->remove_folders(paths); });
+    if (!folders.empty())
+      change([&] { bucket_->remove_folders({folders.rbegin(), folders.rend()}); });
   }
   void sync(const std::string& /*folder*/) override {}
 
  private:
   using Objects = std::map<std::string, Status>;
+  static constexpr std::string_view hadoop_ending = "_$folder$";
 
   const Objects& objects() {
     if (is_listed_) return objects_;
     objects_.clear();
+    marked_.clear();
+    hadoop_marked_.clear();
     for (Bucket::Object& object : bucket_->list().value_or(std::vector<Bucket::Object>())) {
-      if (object.key.ends_with('/') && object.size == 0) continue;  // It only marks a folder.
-      if (!text::is_inside_root(object.key) || object.key.ends_with('/') ||
-          object.key.find("//") != std::string::npos) {
+      if (object.size == 0 && note_marker(object.key)) continue;
+      if (!is_plain(object.key)) {
         throw invalid(object.key, "the key {} in {} is no plain path; rename it",
                       text::quoted(object.key), text::quoted(locate("")));
       }
@@ -124,6 +149,20 @@ class ObjectStore final : public Store {
     }
     is_listed_ = true;
     return objects_;
+  }
+
+  /// False if an empty object with this key is a file.
+  bool note_marker(const std::string& key) {
+    const bool is_hadoops = key.ends_with(hadoop_ending);
+    if (!is_hadoops && !key.ends_with('/')) return false;
+    const std::string folder = key.substr(0, key.size() - (is_hadoops ? hadoop_ending.size() : 1));
+    if (is_plain(folder)) marked_.insert(folder);
+    if (is_plain(folder) && is_hadoops) hadoop_marked_.insert(folder);
+    return true;
+  }
+
+  static bool is_plain(const std::string& key) {
+    return text::is_inside_root(key) && !key.ends_with('/') && key.find("//") == std::string::npos;
   }
 
   bool is_folder(const std::string& path) {
@@ -141,6 +180,9 @@ class ObjectStore final : public Store {
 
   std::unique_ptr<Bucket> bucket_;
   Objects objects_;
+  /// The folders whose markers are not among the objects.
+  std::set<std::string> marked_;
+  std::set<std::string> hadoop_marked_;
   bool is_listed_ = false;
 };
 

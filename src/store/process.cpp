@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstdio>
+#include <cstdlib>
 #include <system_error>
 
 #include "store/posix.hpp"
@@ -54,6 +55,11 @@ std::vector<std::string> environment() {
   std::vector<std::string> variables;
   for (char** each = environ; *each != nullptr; ++each) variables.emplace_back(*each);
   return variables;
+}
+
+std::string variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
 }
 
 Finished run_process(std::vector<std::string> arguments, std::vector<std::string> variables,

@@ -14,6 +14,8 @@ struct Finished {
 
 /// This process's variables, each as `NAME=VALUE`.
 std::vector<std::string> environment();
+/// One of them, or nothing if it is not set.
+std::string variable(const char* name);
 
 /// Runs a program from the PATH, with no shell. Throws `std::system_error` if it cannot start.
 Finished run_process(std::vector<std::string> arguments, std::vector<std::string> variables,

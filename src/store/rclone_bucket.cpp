@@ -2,6 +2,7 @@
 // `--` behind the remote's name, so none is ever a pattern or an option. rclone retries by itself,
 // and pages through long listings; exit code 0 with no error logged is the only success.
 
+#include <set>
 #include <system_error>
 #include <utility>
 
@@ -83,24 +84,25 @@ class RcloneBucket final : public Bucket {
     if (endings.front().empty()) return change("move", {"moveto"}, {from, to}, "");
     Words inner = endings;
     for (std::string& key : inner) key.erase(0, 1);
-    change("move", {"move", "--delete-empty-src-dirs", "--files-from-raw=-"}, {from, to},
-           lines_of(inner));
-    remove_folders({from});
+    change("move", {"move", "--delete-empty-src-dirs", "--files-from-raw=-"},
+           {from + '/', to + '/'}, lines_of(inner));
   }
   void remove(const Words& keys) override {
     change("delete from", {"delete", "--files-from-raw=-"}, {""}, lines_of(keys));
   }
   void remove_folders(const Words& folders) override {
-    if (remote_.is_flat || !has_folders()) return;
-    for (std::size_t i = 0; i < folders.size(); ++i) {
+    std::set<std::string> outermost(folders.begin(), folders.end());
+    for (const std::string& folder : folders) {
+      for (auto above = text::parent_of(folder); !above.empty(); above = text::parent_of(above)) {
+        if (outermost.contains(std::string(above))) outermost.erase(folder);
+      }
+    }
+    if (remote_.is_flat || !has_folders()) return remove_markers(outermost);
+    for (const std::string& folder : outermost) {
       // `rmdirs` takes the empty folders inside a folder with it.
-      const auto holds_it = [&](const std::string& other) {
-        return folders[i].starts_with(other + '/');
-      };
-      if (std::any_of(folders.begin() + i, folders.end(), holds_it)) continue;
-      const Finished finished = run({"rmdirs"}, {folders[i]}, "", Error::Kind::failed);
+      const Finished finished = run({"rmdirs"}, {folder}, "", Error::Kind::failed);
       if (finished.exit_code == no_such_folder) continue;
-      require_success(finished, "delete", folders[i], Error::Kind::failed);
+      require_success(finished, "delete", folder, Error::Kind::failed);
     }
   }
 
@@ -117,6 +119,47 @@ class RcloneBucket final : public Bucket {
     return lines;
   }
 
+  /// The paths of the folders in one. A listing of all keys at once would hide the markers.
+  [[nodiscard]] Words folders_in(const std::string& folder, const char* depth) const {
+    const Finished listed =
+        run({"lsf", "--dirs-only", "--dir-slash=false", "--disable=ListR", depth},
+            {folder.empty() ? "" : folder + '/'}, "", Error::Kind::failed);
+    if (listed.exit_code == no_such_folder) return {};
+    require_success(listed, "list", folder, Error::Kind::failed);
+    Words paths;
+    text::for_each_piece(listed.output, "\n", [&](std::string_view name) {
+      paths.push_back(text::joined(folder, name));
+    });
+    return paths;
+  }
+
+  /// A folder that was emptied, and is still listed, has markers.
+  void remove_markers(const std::set<std::string>& emptied) const {
+    std::set<std::string> parents;
+    for (const std::string& folder : emptied) parents.emplace(text::parent_of(folder));
+    Words markers;
+    for (const std::string& parent : parents) {
+      for (const std::string& folder : folders_in(parent, "--max-depth=1")) {
+        if (!emptied.contains(folder)) continue;
+        const Words inner = folders_in(folder, "--recursive");
+        markers.insert(markers.end(), inner.begin(), inner.end());
+        markers.push_back(folder);
+      }
+    }
+    // rclone has no name for a key that ends in a slash, but for this: with no `Slash` in the
+    // encoding, it sends a full-width slash as a plain one. So no other may be in the path.
+    const std::string wide_slash = "\xef\xbc\x8f";
+    std::erase_if(markers, [&](const std::string& folder) {
+      return (remote_.target + folder).find(wide_slash) != folder.npos;
+    });
+    for (std::string& marker : markers) marker += wide_slash;
+    if (markers.empty()) return;
+    change("delete from",
+           {"delete", "--no-traverse", "--files-from-raw=-", "--s3-encoding=InvalidUtf8,Dot",
+            "--gcs-encoding=CrLf,InvalidUtf8,Dot"},
+           {""}, lines_of(markers));
+  }
+
   bool has_folders() {
     if (has_folders_) return *has_folders_;
     const Finished finished = run({"backend", "features"}, {""}, "", Error::Kind::failed);
@@ -130,10 +173,10 @@ class RcloneBucket final : public Bucket {
     Words arguments{"rclone", "--ask-password=false", "--links"};
     arguments.insert(arguments.end(), command.begin(), command.end());
     arguments.emplace_back("--");
-    const bool at_root = remote_.target.ends_with(':');
-    for (const std::string& key : keys) {
-      arguments.push_back(at_root ? remote_.target + key : text::joined(remote_.target, key));
-    }
+    // Without a slash at a folder's end, rclone would take an object of that name instead.
+    const bool has_end = remote_.target.ends_with(':') || remote_.target.ends_with('/');
+    const std::string root = remote_.target + (has_end ? "" : "/");
+    for (const std::string& key : keys) arguments.push_back(root + key);
     return run_process(std::move(arguments), remote_.variables, input);
   } catch (const std::system_error& failure) {
     throw error(kind, location(), "{} needs the rclone program: {}", text::quoted(location()),

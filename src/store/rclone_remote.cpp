@@ -2,8 +2,7 @@
 
 #include "store/rclone_remote.hpp"
 
-#include <cstdlib>
-
+#include "store/aws_profile.hpp"
 #include "store/errors.hpp"
 #include "store/process.hpp"
 #include "text/ascii.hpp"
@@ -31,11 +30,6 @@ bool is_secret(const std::string& name) {
   return false;
 }
 
-std::string variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
 /// A variable of the user's own wins.
 void add_default(Remote& remote, const char* name, const std::string& value) {
   if (variable(name).empty() && !value.empty()) remote.variables.push_back(name + ('=' + value));
@@ -43,10 +37,7 @@ void add_default(Remote& remote, const char* name, const std::string& value) {
 
 void aim_at_s3(Remote& remote, const std::string& path) {
   remote.target = ":s3:" + path;
-  std::string endpoint = variable("AWS_ENDPOINT_URL_S3");
-  if (endpoint.empty()) endpoint = variable("AWS_ENDPOINT_URL");
-  std::string region = variable("AWS_REGION");
-  if (region.empty()) region = variable("AWS_DEFAULT_REGION");
+  const auto [region, endpoint] = aws_settings();
   add_default(remote, "RCLONE_S3_ENDPOINT", endpoint);
   add_default(remote, "RCLONE_S3_REGION", region);
   const bool is_amazon = endpoint.empty() && variable("RCLONE_S3_ENDPOINT").empty();

@@ -17,6 +17,11 @@ namespace {
 
 using State = Verdict::State;
 
+/// Shorter files are not opened: they are markers, and there may be many.
+constexpr std::uint64_t shortest_format = 8;
+/// Less is read sooner than a thread starts.
+constexpr std::uint64_t worth_threads = 1 << 20;
+
 struct Member {
   const Child* child;
   Finding finding{};
@@ -46,6 +51,8 @@ class Examiner {
       member.finding.cause = "it is a link or a special file, and those are never opened";
     } else if (member.size() == 0) {
       member.finding = {.cause = "it is empty", .is_empty = true};
+    } else if (member.size() < shortest_format && !member.path().ends_with(".json")) {
+      member.finding.cause = "it is too short to have a format";
     } else if (!with_file(member, [&](const File& file) {
                  member.finding = examine(file, text::last_part(member.path()), *crew_);
                })) {
@@ -242,7 +249,8 @@ std::vector<Verdict> check(Store& store, std::span<const Files> checkpoints, Ver
   // The largest first, so that no core waits at the end.
   std::ranges::stable_sort(queue, std::greater(), &Member::size);
 
-  Crew crew(store.abilities().readers, total, on_progress);
+  const Store::Abilities can = store.abilities();
+  Crew crew(can.cheap_reads && total < worth_threads ? 1 : can.readers, total, on_progress);
   const Examiner examiner(store, depth, crew);
   crew.for_each(queue.size(), [&](std::size_t i) { examiner.examine_file(*queue[i]); });
   std::vector<Verdict> verdicts;

@@ -82,6 +82,13 @@ def serving():
         os.environ.update(before)
 
 
+def folder_markers(steps):
+    """The empty objects with which consoles, mounts and Hadoop mark the folders of a run."""
+    endings = ("", "/", "/empty/", "_$folder$")
+    keys = (f"run/checkpoint-{step}{ending}" for step in steps for ending in endings)
+    return dict.fromkeys(("run", "run/", *keys), b"")
+
+
 def trainer_files(steps, best, shards=1):
     """A Hugging Face run under `run/`, whose last save is half written."""
     files = {"run/notes [1].txt": b"notes", "run-2/checkpoint-1/model": b"another run"}

@@ -7,7 +7,7 @@ import signal
 import subprocess
 
 import pytest
-from s3_server import SECRET, serving, trainer_files
+from s3_server import SECRET, folder_markers, serving, trainer_files
 from support import BIN, evenkeep, make, prune, reasons, tree
 
 URL = "s3://bucket/run"
@@ -117,3 +117,60 @@ def test_what_gs_passes_to_rclone(tmp_path):
     calls = (tmp_path / "calls").read_text().splitlines()
     assert all(call.startswith("true ") and " -- :gcs:bucket/run" in call for call in calls)
     assert (tmp_path / "gone").read_text().split()[0] == "step-1.pt"
+
+
+def test_folder_markers_go_with_their_checkpoint_and_the_runs_own_are_ignored(s3):
+    s3.fill(SMALL | folder_markers((100, 200, 300)))
+    prune(URL, 1)
+    assert s3.contents() == LEFT | folder_markers([200])
+    s3.fill(SMALL | folder_markers((200, 300)))
+    evenkeep("rollback", URL, "--to", 250, "--apply")
+    assert not [key for key in s3.contents() if key.startswith("run/checkpoint-300")]
+    assert folder_markers([200]).keys() <= s3.contents().keys()
+
+
+PROFILES = """
+[default]
+region = default-region
+# endpoint_url = http://127.0.0.1:1/comment
+[profile plain]
+Endpoint_URL=http://127.0.0.1:1/plain\r
+s3 =
+  region = nested
+[ profile  "by service" ]
+  region = own-region
+  endpoint_url = http://127.0.0.1:1/plain
+  services = mine
+[services mine]
+sqs =
+  endpoint_url = http://127.0.0.1:1/sqs
+s3 =
+  endpoint_url = http://127.0.0.1:1/s3
+"""
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        ({}, "default-region,,AWS"),
+        ({"AWS_PROFILE": "plain"}, ",http://127.0.0.1:1/plain,Other"),
+        ({"AWS_DEFAULT_PROFILE": "by service"}, "own-region,http://127.0.0.1:1/s3,Other"),
+        ({"AWS_PROFILE": "keys"}, "beside-the-keys,,AWS"),
+        ({"AWS_PROFILE": "plain", "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS": "True"}, ",,AWS"),
+        (
+            {"AWS_PROFILE": "by service", "AWS_REGION": "set", "AWS_ENDPOINT_URL": "http://[::1]"},
+            "set,http://[::1],Other",
+        ),
+    ],
+)
+def test_the_aws_profile_gives_the_region_and_the_endpoint(s3, tmp_path, variables, expected):
+    """The rclone here only notes what it is given."""
+    told = "$RCLONE_S3_REGION,$RCLONE_S3_ENDPOINT,$RCLONE_S3_PROVIDER"
+    make(tmp_path, "rclone", content=f'#!/bin/sh\necho "{told}" > {tmp_path}/told; exit 1')
+    (tmp_path / "rclone").chmod(0o755)
+    make(tmp_path, ".aws/config", content=PROFILES)
+    make(tmp_path, ".aws/credentials", content="[keys]\nregion = beside-the-keys")
+    unset = ("AWS_REGION", "AWS_ENDPOINT_URL", "AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE")
+    env = {**dict.fromkeys(unset, ""), "HOME": str(tmp_path), "PATH": str(tmp_path), **variables}
+    evenkeep("prune", URL, "--keep", 1, env=env, code=2)
+    assert (tmp_path / "told").read_text() == expected + "\n"

@@ -30,6 +30,8 @@ class PgArchive {
     if (sign > 1) damaged("it is corrupt at byte " + std::to_string(cursor_.at - 1));
     return static_cast<std::int64_t>(cursor_.little(4)) * (sign == 0 ? 1 : -1);
   }
+  /// Its start, which is enough for a kind or a file's name.
+  std::string string() { return cursor_.text(std::max<std::int64_t>(number(), 0), 64); }
   /// False if the last is null.
   bool skip_strings(int count) {
     std::int64_t length = 0;
@@ -55,14 +57,15 @@ class PgArchive {
   void read_entry() {
     if (number() <= 0) damaged("its table of contents is corrupt");
     number();         // Whether it has data.
-    skip_strings(4);  // Two ids, the name and the kind.
-    number();         // The section.
+    skip_strings(3);  // Two ids, and the name.
+    has_large_objects_ = string() == "BLOBS" || has_large_objects_;
+    number();  // The section.
     skip_strings(minor_ >= 14 ? 6
                               : 5);    // Three statements, the schema, the tablespace, the method.
     if (minor_ >= 16) number();        // The kind of relation.
     skip_strings(2);                   // The owner, and whether it has OIDs.
     while (skip_strings(1)) continue;  // What it depends on.
-    if (!is_custom_) return note_file(cursor_.text(std::max<std::int64_t>(number(), 0), 64));
+    if (!is_custom_) return note_file(string());
     enum : std::uint8_t { offset_not_set = 1, offset_set = 2, no_data = 3 };
     const std::uint8_t state = cursor_.byte();
     const std::uint64_t offset = cursor_.little(offset_bytes_);
@@ -107,7 +110,7 @@ class PgArchive {
 
   /// A length of 0 ends a block, and an id of 0 the large objects. More zeros were not written so.
   bool ends_with_last_chunk() {
-    const std::string_view tail = job_->input.tail(16);
+    const std::string_view tail = job_->input.tail(has_large_objects_ ? 21 : 16);
     return is_zeros(part(tail, 11)) && !is_zeros(tail);
   }
 
@@ -133,6 +136,7 @@ class PgArchive {
   bool is_custom_ = true;
   bool is_deflated_ = false;
   bool has_all_offsets_ = true;
+  bool has_large_objects_ = false;
   bool has_skipped_ = false;
   std::uint64_t last_offset_ = 0;
   std::uint64_t blocks_ = 0;

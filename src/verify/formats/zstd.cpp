@@ -1,5 +1,6 @@
 // zstd: frames, of which some may be skippable, even the first.
 
+#include "verify/formats/ocdbt.hpp"
 #include "verify/stream.hpp"
 
 #ifdef EVENKEEP_HAS_ZSTD
@@ -31,10 +32,15 @@ class ZstdDecoder final : public Decoder {
     ::ZSTD_DCtx_setParameter(state_.get(), ZSTD_d_windowLogMax, largest_window_bits);
   }
 
-  void start(Cursor& /*from*/) override {
+  void start(Cursor& from) override {
     ::ZSTD_DCtx_reset(state_.get(), ZSTD_reset_session_only);
+    is_at_record_ = begins_ocdbt(from.input.peek(from.at, 4));
   }
   Step decode(Cursor& from, std::string_view bytes, std::span<char> into) override {
+    if (is_at_record_) {
+      check_ocdbt_record(from);
+      return {.has_ended = true};
+    }
     ZSTD_inBuffer in{bytes.data(), bytes.size(), 0};
     ZSTD_outBuffer out{into.data(), into.size(), 0};
     const std::size_t result = ::ZSTD_decompressStream(state_.get(), &out, &in);
@@ -58,6 +64,7 @@ class ZstdDecoder final : public Decoder {
   }
 
  private:
+  bool is_at_record_ = false;
   std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> state_{::ZSTD_createDCtx(),
                                                                  ::ZSTD_freeDCtx};
 };
@@ -65,7 +72,7 @@ class ZstdDecoder final : public Decoder {
 
 void check_zstd(Job& job) {
   const auto goes_on = [](std::string_view next) {
-    return could_begin(next, zstd_magic) || begins_skippable_frame(next);
+    return could_begin(next, zstd_magic) || begins_skippable_frame(next) || begins_ocdbt(next);
   };
   check_stream(job, *zstd_decoder(), {.goes_on = goes_on, .allows_zeros = false});
 }
