@@ -20,6 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import verify
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -220,12 +222,22 @@ def ranks() -> Iterator[Ratio]:
     yield Ratio("memory, k = 16, largest of 4 ranks / one process", shared, alone, "MB", 0.4)
 
 
+def verdicts() -> Iterator[Ratio]:
+    yield from (Ratio(*row) for row in verify.default_plans(shell, seconds))
+
+
+def full_checks() -> Iterator[Ratio]:
+    yield from (Ratio(*row) for row in verify.full_checks(shell, seconds, peak_megabytes))
+
+
 BENCHMARKS = [
     library,
     listings,
     folders,
     trees,
     bucket,
+    verdicts,
+    full_checks,
     collisions,
     feasibility,
     proofs,

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 Seconds = Callable[..., list[float]]
 Row = tuple[str, float, float, str, float | None]
 
@@ -18,8 +20,6 @@ PLANS = 200
 
 def weights(megabytes: int) -> bytes:
     """Normal floats, which compress a little, as a model's do."""
-    import numpy as np
-
     return bytes(np.random.default_rng(1).standard_normal(megabytes << 18, dtype=np.float32))
 
 
@@ -98,9 +98,8 @@ def full_checks(
     for kind, data in (("weights", weights(256)), ("a dump", rows_of_a_table(256))):
         Path("data").write_bytes(data)
         shell("gzip -c data > data.gz; zstd -qfc data > data.zst")
-        shell(
-            "rm -f part-* *.zip; split -n 16 data part-; zip -q0 stored.zip part-*; zip -q deflated.zip part-*"
-        )
+        shell("rm -f part-* *.zip; split -n 16 data part-")
+        shell("zip -q0 stored.zip part-*; zip -q deflated.zip part-*")
         for name, peer_command, most in (
             ("stored.zip", "unzip -t", 0.25),
             ("deflated.zip", "unzip -t", 0.25),

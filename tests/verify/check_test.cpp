@@ -107,7 +107,8 @@ TEST(Crew, ProgressComesOnTheCallersThreadAndCanStopTheOthers) {
     if (std::exchange(last, done) > 0) throw std::range_error("enough");
   });
   const auto endless_elsewhere = [&](std::size_t index) {
-    while (index > 0) crew.advance(1);
+    if (index == 0) return;
+    while (true) crew.advance(1);
   };
   EXPECT_THROW(crew.for_each(4, endless_elsewhere), std::range_error);
 }

@@ -63,6 +63,13 @@ def test_torch_distributed(tmp_path):
     )
 
 
+def test_torch_distributed_with_safetensors_behind_its_zips(tmp_path):
+    format = dcp.filesystem.SerializationFormat.SAFETENSORS
+    writer = dcp.FileSystemWriter(tmp_path / "save", serialization_format=format)
+    dcp.save({"step": 7, "w": torch.ones(99_999)}, storage_writer=writer, no_dist=True)
+    assert states_of(tmp_path, tree(tmp_path / "save")) == ["unknown"] * 3
+
+
 def test_a_sharded_hugging_face_model(tmp_path):
     config = transformers.GPT2Config(n_layer=2, n_embd=16, n_head=2, vocab_size=99)
     transformers.GPT2LMHeadModel(config).save_pretrained(tmp_path / "save", max_shard_size="20kB")

@@ -120,6 +120,7 @@ UNKNOWN = {
     "filler": b"x" * 5000,
     "zip behind other data": b"#!/bin/sh\n" + ZIP,
     "zip before a signature": ZIP + b"signed",
+    "zips before much other data": zip_of({"a": b"1"}) * 3 + WEIGHTS * 2,
     "pickle 0": pickle.dumps(STATE, 0),
     "pickle before raw data": pickle.dumps({"shape": 3}) + RAW,
     "raw data that starts as a pickle": b"\x80\x04B\xff\xff\xff\x0f" + RAW,
@@ -212,6 +213,13 @@ def test_zstd_that_needs_another_file_is_unknown(tmp_path):
     (tmp_path / "new").write_bytes(RAW + b"more")
     patch = piped(b"", "zstd", "-c", f"--patch-from={tmp_path}/old", tmp_path / "new")
     assert verdict(tmp_path, patch).state == "unknown"
+
+
+def test_zstd_that_is_corrupt_past_its_window_is_damaged(tmp_path):
+    data = zstd(DUMP * 9, "--zstd=wlog=12", "--no-check")
+    middle = len(data) // 2
+    found = verdict(tmp_path, data[:middle] + b"\xff" * 9999 + data[middle + 9999 :])
+    assert found.state == "damaged" and "corrupt" in found.cause
 
 
 @pytest.mark.parametrize("format", ["v7", "oldgnu", "gnu", "ustar", "posix"])

@@ -82,6 +82,8 @@ class PgArchive {
   }
 
   void read_block() {
+    if (blocks_ == 1 && has_all_offsets_ && cursor_.at != last_offset_)
+      damaged("its last block is not where its table of contents says");
     enum : std::uint8_t { table = 1, large_objects = 3 };
     const std::uint8_t kind = cursor_.byte();
     if (kind != table && kind != large_objects)

@@ -60,6 +60,25 @@ std::optional<ZipArchive> zip_before(Input& input, const ZipArchive& archive) {
   return zip_ending_at(input, archive.start - zip_end_bytes);
 }
 
+/// Whether small archives at the start are followed by something else. torch.distributed puts
+/// safetensors there, if asked to.
+bool has_data_after_zips(Input& input) {
+  std::uint64_t start = 0;
+  std::size_t from = 0;
+  for (int tries = 0; tries < 10'000; ++tries) {
+    const std::size_t at = input.peek(start, Input::widest).find(zip_end_magic, from);
+    if (at == std::string_view::npos) return false;
+    const std::optional<ZipArchive> archive = zip_ending_at(input, start + at);
+    from = at + 1;
+    if (!archive || archive->start != start) continue;
+    const std::string_view next = input.peek(archive->end, 16);
+    if (!could_begin(next, zip_member_magic)) return !is_zeros(next);
+    start = archive->end;
+    from = 0;
+  }
+  return true;
+}
+
 ZipArchive last_zip(Input& input) {
   // Without a comment, the first look finds it.
   const std::uint64_t size = input.size();
@@ -79,9 +98,10 @@ ZipArchive last_zip(Input& input) {
     if (!is_outer) continue;
     if (archive->end > size) unknown("its comment is cut short");
     if (is_zeros(rest)) return *archive;
-    if (!rest.starts_with(zip_member_magic)) unknown("other data follows the archive");
+    if (!could_begin(rest, zip_member_magic)) unknown("other data follows the archive");
     break;
   }
+  if (has_data_after_zips(input)) unknown("other data follows the archive");
   damaged("it is cut short or overwritten: the directory at its end is missing");
 }
 

@@ -34,7 +34,12 @@ class ZstdDecoder final : public Decoder {
 
   void start(Cursor& from) override {
     ::ZSTD_DCtx_reset(state_.get(), ZSTD_reset_session_only);
-    is_at_record_ = begins_ocdbt(from.input.peek(from.at, 4));
+    const std::string_view header = from.input.peek(from.at, 6);
+    is_at_record_ = begins_ocdbt(header);
+    written_ = 0;
+    // Twice the power of two in the descriptor. In a single segment, all of it is the window.
+    const bool is_one_segment = (little_endian(part(header, 4, 1)) & 0x20) != 0;
+    past_window_ = is_one_segment ? UINT64_MAX : 2048ULL << (little_endian(part(header, 5)) >> 3);
   }
   Step decode(Cursor& from, std::string_view bytes, std::span<char> into) override {
     if (is_at_record_) {
@@ -47,6 +52,7 @@ class ZstdDecoder final : public Decoder {
     from.at += in.pos;
     switch (::ZSTD_getErrorCode(result)) {
       case ZSTD_error_no_error:
+        written_ += out.pos;
         return {out.pos, result == 0};
       case ZSTD_error_checksum_wrong:
         damaged("its data does not match its checksum");
@@ -57,14 +63,17 @@ class ZstdDecoder final : public Decoder {
       case ZSTD_error_frameParameter_unsupported:
         unknown("it needs a dictionary, or a newer zstd");
       default:
-        // `--patch-from` and raw dictionaries leave no mark, and fail in this way.
-        if (is_zeros(from.input.tail(8))) corrupt_near(from);
+        // `--patch-from` and raw dictionaries leave no mark, and fail in this way. They are out
+        // of reach once a window has been filled.
+        if (written_ > past_window_ || is_zeros(from.input.tail(8))) corrupt_near(from);
         unknown("it is corrupt near byte " + std::to_string(from.at) + ", or needs a dictionary");
     }
   }
 
  private:
   bool is_at_record_ = false;
+  std::uint64_t written_ = 0;
+  std::uint64_t past_window_ = 0;
   std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> state_{::ZSTD_createDCtx(),
                                                                  ::ZSTD_freeDCtx};
 };
