@@ -109,9 +109,11 @@ class FsspecBucket:
     def remove(self, keys: list[str]) -> None:
         """Removes objects, in batches where that is possible."""
         paths = [self.path_of(key) for key in keys]
-        if self.files.async_impl and not re.search(r"[*?\[]", "".join(paths)):
+        # In a batch, fsspec would take these signs for a pattern.
+        batch = [path for path in paths if not re.search(r"[*?\[]", path)]
+        if self.files.async_impl and batch:
             with suppress(FileNotFoundError):
-                self.files.rm(paths)
+                self.files.rm(batch)
             # A batch can fail in part, and still return.
             left = {key for key, _, _ in self.objects()}
             paths = [self.path_of(key) for key in keys if key in left]

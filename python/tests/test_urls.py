@@ -63,7 +63,11 @@ def test_checkpoints_at_a_url(s3, url):
 
 
 def test_folder_markers_go_with_their_checkpoint_and_objects_go_in_batches(s3):
-    s3.fill(trainer_files(range(100, 600, 100), 200, shards=20) | folder_markers((100, 200, 300)))
+    shards = {
+        f"run/checkpoint-{s}/shard-{i}": b"w" for s in range(100, 600, 100) for i in range(20)
+    }
+    s3.fill(FILES | shards | folder_markers((100, 200, 300)))
     evenkeep.prune("s3://bucket/run", 1, apply=True)
     assert {key for key, data in s3.contents().items() if not data} == set(folder_markers([200]))
-    assert not [each for each in s3.requests if each.startswith("DELETE") and ".bin" in each]
+    assert not [each for each in s3.requests if each.startswith("DELETE") and "shard" in each]
+    assert not [key for key in s3.contents() if "-100/" in key]
