@@ -51,6 +51,14 @@ inline std::uint64_t big_endian(std::string_view bytes) {
   return value;
 }
 
+/// The digits at the start, or 0.
+inline std::uint64_t decimal_at(std::string_view bytes) {
+  std::uint64_t value = 0;
+  for (std::size_t i = 0; i < bytes.size() && bytes[i] >= '0' && bytes[i] <= '9'; ++i)
+    value = plus(times(value, 10), bytes[i] - '0');
+  return value;
+}
+
 /// A file, or what a compressed one holds. A view lasts until the next call.
 class Input {
  public:

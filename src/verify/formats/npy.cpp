@@ -50,18 +50,12 @@ class NpyHeader {
     expect(quote);
     return inside;
   }
-  static std::uint64_t number_at(std::string_view digits) {
-    std::uint64_t value = 0;
-    for (const char c : digits.substr(0, text::end_of_digits(digits, 0)))
-      value = plus(times(value, 10), c - '0');
-    return value;
-  }
 
   /// The product of a shape such as `(3, 4)`.
   std::uint64_t count() {
     std::uint64_t product = 1;
     for (expect('('); text::is_digit(next()); take(',')) {
-      product = times(product, number_at(text_));
+      product = times(product, decimal_at(text_));
       text_.remove_prefix(text::end_of_digits(text_, 0));
       take('L');
     }
@@ -77,7 +71,7 @@ class NpyHeader {
       const char kind = text::char_at(type, 1);
       is_pickled_ = is_pickled_ || kind == 'O';
       if (!contains("<>|=", part(type, 0, 1)) || !text::is_letter(kind)) expect('\n');
-      return times(number_at(part(type, 2)), kind == 'U' ? 4 : 1);
+      return times(decimal_at(part(type, 2)), kind == 'U' ? 4 : 1);
     }
     std::uint64_t sum = 0;
     for (; take('('); take(',')) {

@@ -1,7 +1,5 @@
 // safetensors: a length, that much JSON, and the tensors at the offsets that it gives.
 
-#include <charconv>
-
 #include "verify/format.hpp"
 #include "verify/json_reader.hpp"
 
@@ -21,9 +19,7 @@ void check_safetensors(Job& job) {
   JsonReader reader(cursor);
   while (reader.next() && cursor.at <= data) {
     if (reader.depth() != 3 || reader.key(1) != "data_offsets") continue;
-    std::uint64_t offset = 0;
-    std::from_chars(reader.text().data(), reader.text().data() + reader.text().size(), offset);
-    end = std::max(end, plus(data, offset));
+    end = std::max(end, plus(data, decimal_at(reader.text())));
   }
   job.input.require(data);
   if (reader.end() != JsonReader::End::closed || cursor.at > data) damaged("its header is corrupt");

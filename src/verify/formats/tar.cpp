@@ -43,19 +43,13 @@ bool begins_tar(std::string_view head) {
 
 /// Records such as `19 size=8589934592\n` overrule the next header.
 std::optional<std::uint64_t> pax_size(Cursor cursor, std::uint64_t length) {
-  const auto number = [](std::string_view digits) {
-    std::uint64_t value = 0;
-    for (const char c : digits.substr(0, text::end_of_digits(digits, 0)))
-      value = plus(times(value, 10), c - '0');
-    return value;
-  };
   std::optional<std::uint64_t> size;
   for (const std::uint64_t end = plus(cursor.at, length); cursor.at < end;) {
     const std::string_view record = cursor.input.peek(cursor.at, 64);
     const std::string_view rest = part(record, text::end_of_digits(record, 0));
-    if (rest.starts_with(" size=")) size = number(rest.substr(6));
-    if (number(record) == 0) break;
-    cursor.at = plus(cursor.at, number(record));
+    if (rest.starts_with(" size=")) size = decimal_at(rest.substr(6));
+    if (decimal_at(record) == 0) break;
+    cursor.at = plus(cursor.at, decimal_at(record));
   }
   return size;
 }
