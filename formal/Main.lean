@@ -37,18 +37,19 @@ def Reader.valueOf {α} (reader : Reader) (key : String) (parse : String → Exc
   if name ≠ key then reader.fail s!"expected '{key} VALUE'"
   return ((← reader.require (parse value)).val, reader)
 
-def readClaim (stream : IO.FS.Stream) : IO (Claim × Reader) := do
+/-- The format's version, and the claim. -/
+def readHeader (stream : IO.FS.Stream) : IO (Nat × Claim × Reader) := do
   let start ← stream.read 3
   let byteOrderMark := start == ⟨#[0xEF, 0xBB, 0xBF]⟩
   let reader : Reader := { stream, buffer := if byteOrderMark then .empty else start }
-  let ((), reader) ← reader.valueOf "evenkeep-certificate" fun version =>
-    if version = "2" then .ok () else .error "only format 2 is read here; try evenkeep-check"
+  let (format, reader) ← reader.valueOf "evenkeep-certificate" parseFormat
   let (k, reader) ← reader.valueOf "k" parseCheckpoints
   let ((num, den), reader) ← reader.valueOf "bound" parseBound
-  return (⟨k, num, den⟩, reader)
+  return (format, ⟨k, num, den⟩, reader)
 
 /-- Checks the witnesses, up to and including the `end` line. -/
-def readWitnesses (c : Rules) (reader : Reader) (p : Reached c) : Nat → IO (Reached c × Reader)
+def readWitnesses (format : Nat) (c : Rules) (reader : Reader) (p : Reached c) :
+    Nat → IO (Reached c × Reader)
   | 0 => reader.fail "the input is too long"
   | fuel + 1 => do
     let (line, reader) ← reader.line
@@ -56,15 +57,15 @@ def readWitnesses (c : Rules) (reader : Reader) (p : Reached c) : Nat → IO (Re
       if fields line ≠ ["end", toString p.val.witnesses] then
         reader.fail s!"expected 'end {p.val.witnesses}', the count of witnesses"
       return (p, reader)
-    let ⟨witness, _⟩ ← reader.require (parseWitness line)
+    let ⟨witness, _⟩ ← reader.require (parseWitness format line)
     let ⟨next, added⟩ ← reader.require (p.val.add c witness)
-    readWitnesses c reader ⟨next, p.property.elim fun before reached =>
+    readWitnesses format c reader ⟨next, p.property.elim fun before reached =>
       ⟨before ++ [witness], by simp [reached, bind, Except.bind, added, pure, Except.pure]⟩⟩ fuel
 
 def verify (stream : IO.FS.Stream) : IO (Proved × Nat) := do
-  let (claim, reader) ← readClaim stream
+  let (format, claim, reader) ← readHeader stream
   let ⟨c, rules⟩ ← reader.require claim.rules
-  let (p, reader) ← readWitnesses c reader ⟨.start c, [], rfl⟩ endless
+  let (p, reader) ← readWitnesses format c reader ⟨.start c, [], rfl⟩ endless
   let .ok (none, _) ← reader.next.toBaseIO | reader.fail "text follows the 'end' line"
   let ⟨(), finished⟩ ← reader.require p.val.finish
   let proof := p.property.elim fun witnesses reached => check_sound (witnesses := witnesses) <|
@@ -76,7 +77,7 @@ def verdict (proved : Proved) (witnesses : Nat) : String :=
   s!"PROVED: no algorithm with k = {k} checkpoints has efficiency q = {num}/{den} or less.\n\
     That is `LowerBound {k} {num} {den}` of formal/Statement.lean, from {witnesses} witnesses."
 
-def usage := "Proves a lower bound from a certificate of format 2, by a checker verified in Lean.
+def usage := "Proves a lower bound from a certificate of format 2 or 3, as verified in Lean.
 Usage: evenkeep-check-lean FILE
 
 FILE is - for standard input. Exits 0 only if it is valid, 1 if not, and 2 for a wrong call.

@@ -88,9 +88,9 @@ def new_record(arguments: argparse.Namespace, command: list[str], name: str) -> 
 def confirmed_record(
     arguments: argparse.Namespace, command: list[str], name: str
 ) -> dict[str, Any]:
-    record = json.loads((DATA / "bounds" / name).read_text())
     accepted = prove_and_check(arguments, command)
     print(accepted.verdict, end="")
+    record = json.loads((DATA / "bounds" / name).read_text())
     [(k, bound)] = re.findall(r"k = (\d+) .* q = (\d+/\d+)", accepted.verdict)
     recorded = (record["k"], Fraction(str(record["lower_bound"])), record["certificate_sha256"])
     if (int(k), Fraction(bound), accepted.sha256) != recorded:
@@ -105,6 +105,7 @@ def main() -> None:
     parser.add_argument("bound", help="a decimal")
     parser.add_argument("--lean", action="store_true", help=f"confirm a record by {LEAN_CHECKER}")
     parser.add_argument("--certificate", type=Path, help="the prover's output, if you kept it")
+    parser.add_argument("--format", help="the certificate's version")
     parser.add_argument("--state", help="a folder from which the proof can resume")
     parser.add_argument("--threads")
     parser.add_argument("--property-4", action="store_true", help="no effect: it is always used")
@@ -112,6 +113,7 @@ def main() -> None:
 
     name = f"k{arguments.k:02}.json"
     command = ["evenkeep-lab", "prove", "-k", str(arguments.k), "--bound", arguments.bound]
+    command += ["--format", arguments.format] if arguments.format else []
     command += ["-o", "-"]
     record = (confirmed_record if arguments.lean else new_record)(arguments, command, name)
     (DATA / "bounds" / name).write_text(json.dumps(record, indent=2) + "\n")

@@ -21,7 +21,8 @@ abbrev mostCheckpoints := 32
 def Claim.rules (claim : Claim) : Except String Rules :=
   let whole := claim.den * (claim.k + 1)
   if h : 2 ≤ claim.k ∧ claim.k ≤ mostCheckpoints ∧ 0 < claim.num ∧ claim.num < whole then
-    .ok ⟨claim.k, claim.num, whole - claim.num, whole, by omega, by omega, by omega, by omega⟩
+    .ok { k := claim.k, part := claim.num, rest := whole - claim.num, whole
+          two_le := by omega, part_pos := by omega, rest_pos := by omega, whole_eq := by omega }
   else .error s!"the bound must lie between 0 and k + 1, and k between 2 and {mostCheckpoints}"
 
 structure Progress where

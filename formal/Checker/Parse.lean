@@ -65,6 +65,11 @@ def parseDigits (text : String) : Except String Nat :=
   if 0 < text.length ∧ text.length ≤ mostDigits ∧ text.all Char.isDigit then .ok text.toNat!
   else .error s!"expected a number of 1 to {mostDigits} digits"
 
+def parseFormat : String → Except String Nat
+  | "2" => .ok 2
+  | "3" => .ok 3
+  | _ => .error "only formats 2 and 3 are read here; try evenkeep-check"
+
 def parseCheckpoints (text : String) : Except String Nat := do
   let k ← parseDigits text
   if 2 ≤ k ∧ k ≤ mostCheckpoints then return k
@@ -95,8 +100,8 @@ def expected {α} (what : String) : Except String α := .error s!"expected {what
   if i < stop ∧ stop - i ≤ mostDigits then next (digitsValue line (stop - i) i 0) stop
   else expected what
 
-@[inline] def withTerm {α} (line : ByteArray) (i : Nat) (next : Term → Nat → Except String α) :
-    Except String α :=
+@[inline] def withTerm {α} (format : Nat) (line : ByteArray) (i : Nat)
+    (next : Term → Nat → Except String α) : Except String α :=
   let what := "a term such as 37s4 or 5b2.9.1"
   withNumber line i what fun weight i =>
   let kind := line.get! i
@@ -106,10 +111,13 @@ def expected {α} (what : String) : Except String α := .error s!"expected {what
   else if kind == 'm'.toUInt8 then next (.m weight index) i
   else if kind == 's'.toUInt8 then next (.s weight index) i
   else if kind == 'n'.toUInt8 then next (.n weight index) i
-  else if kind == 'b'.toUInt8 && line.get! i == '.'.toUInt8 then
-    withNumber line (i + 1) what fun gaps i =>
+  else if kind == 'c'.toUInt8 && format < 3 then .error "the rows c need format 3"
+  else if (kind == 'b'.toUInt8 || kind == 'c'.toUInt8) && line.get! i == '.'.toUInt8 then
+    withNumber line (i + 1) what fun first i =>
     if line.get! i != '.'.toUInt8 then expected what
-    else withNumber line (i + 1) what fun discounts i => next (.b weight index gaps discounts) i
+    else withNumber line (i + 1) what fun second i =>
+      next (if kind == 'b'.toUInt8 then .b weight index first second
+        else .c weight index first second) i
   else expected what
 
 /-- The items between `i` and `stop`, last first. Each follows a blank, or starts the line. -/
@@ -126,11 +134,12 @@ def expected {α} (what : String) : Except String α := .error s!"expected {what
 def parseNumbers (line : ByteArray) (start stop : Nat) (what : String) : Except String (List Nat) :=
   List.reverse <$> parseItems line stop (withNumber line · what) endless start []
 
-def parseWitness (line : ByteArray) : Except String Witness := do
+def parseWitness (format : Nat) (line : ByteArray) : Except String Witness := do
   let sign := skipWhile (fun b => isDigit b || isBlank b) line 0
   let word ← parseNumbers line 0 sign "a letter"
   if line.get! sign == '='.toUInt8 then
-    return ⟨word, .sum (← parseItems line line.size (withTerm line) (mostTerms + 1) (sign + 1) [])⟩
+    let terms ← parseItems line line.size (withTerm format line) (mostTerms + 1) (sign + 1) []
+    return ⟨word, .sum terms⟩
   else if line.get! sign == ':'.toUInt8 then
     return ⟨word, .hint (← parseNumbers line (sign + 1) line.size "a whole number in the hint")⟩
   else expected "'WORD = SUM' or 'WORD : HINT'"

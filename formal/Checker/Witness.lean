@@ -9,6 +9,26 @@ All arithmetic is on `Nat`, which is exact, and takes a machine word while it is
 
 namespace Evenkeep
 
+/-- The numbers `G`, `1/G²` and `1/G⁴` in units of `1 / (factor * whole)`, each rounded the way that
+weakens a row. -/
+structure Scale (rest whole : Nat) where
+  factor : Nat
+  growth : Nat
+  square : Nat
+  fourth : Nat
+  growth_ge : factor * whole ^ 2 ≤ growth * rest
+  square_le : square * whole ≤ factor * rest ^ 2
+  fourth_le : fourth * whole ^ 3 ≤ factor * rest ^ 4
+
+def Scale.of {rest : Nat} (pos : 0 < rest) (whole factor : Nat) : Scale rest whole where
+  factor
+  growth := (factor * whole ^ 2 + rest - 1) / rest
+  square := factor * rest ^ 2 / whole
+  fourth := factor * rest ^ 4 / whole ^ 3
+  growth_ge := by have := Nat.lt_div_mul_add (a := factor * whole ^ 2 + rest - 1) pos; omega
+  square_le := Nat.div_mul_le_self ..
+  fourth_le := Nat.div_mul_le_self ..
+
 /-- `k`, and `r = part / whole`. So `1 / G = rest / whole`. -/
 structure Rules where
   k : Nat
@@ -19,6 +39,10 @@ structure Rules where
   part_pos : 0 < part
   rest_pos : 0 < rest
   whole_eq : whole = part + rest
+  /-- Fine enough for nearly every sum, and coarse enough for machine words. -/
+  quick : Scale rest whole := .of rest_pos whole (2 ^ 32 / whole + 1)
+  /-- This one rounds nothing. -/
+  exact : Scale rest whole := .of rest_pos whole (rest * whole ^ 3)
 
 /-- A row and its weight, as in `37s4` or `5b2.9.1`. -/
 inductive Term where
@@ -27,6 +51,7 @@ inductive Term where
   | s (weight j : Nat)
   | n (weight i : Nat)
   | b (weight depth gaps discounts : Nat)
+  | c (weight depth low high : Nat)
 
 inductive Reason where
   | sum (terms : List Term)
@@ -94,40 +119,51 @@ def checkHint (times : List Nat) : Except String Unit :=
 
 /-! ## Sums -/
 
-/-- A linear form in the times. Three slots for each place give its coefficient as
-`plus - minus - G * whole * grown`, so that no slot is negative, and few outgrow a machine word. -/
-abbrev Form (places : Nat) := Vector Nat (3 * places)
+/-- A linear form in the times. Two slots for each place give its coefficient as `plus - minus`. -/
+abbrev Form (places : Nat) := Vector Nat (2 * places)
 
-variable {places : Nat}
+variable {places : Nat} (scale : Scale c.rest c.whole)
 
 @[inline] def bump (form : Form places) (slot amount : Nat) : Form places :=
-  if h : slot < 3 * places then form.set slot (form[slot] + amount) else form
+  if h : slot < 2 * places then form.set slot (form[slot] + amount) else form
 
-@[inline] def plus (j amount : Nat) (form : Form places) := bump form (3 * j) amount
-@[inline] def minus (j amount : Nat) (form : Form places) := bump form (3 * j + 1) amount
-@[inline] def grown (j amount : Nat) (form : Form places) := bump form (3 * j + 2) amount
+@[inline] def plus (j amount : Nat) (form : Form places) := bump form (2 * j) amount
+@[inline] def minus (j amount : Nat) (form : Form places) := bump form (2 * j + 1) amount
 
 @[inline] def addRow (weight : Nat) (row : Row) (form : Form places) : Form places :=
   form |> plus row.place (weight * c.whole) |> minus row.left (weight * row.leftWeight)
     |> minus row.now (weight * row.nowWeight)
 
-/-- Adds what the gap from place `j` to `j + 1` brings to a look-back row. `z` is a place. -/
-@[inline] def addLookBackGap (weight z gaps discounts j : Nat) (form : Form places) : Form places :=
+/-- Adds a part of what the gap from place `j` to `j + 1` owes when looking back to place `z`. -/
+@[inline] def addPart (weight z j part : Nat) (form : Form places) : Form places :=
+  let one := scale.factor * c.whole
   if j < z then
-    if gaps.testBit j then c.addRow weight ⟨j + 1, j, c.whole, z, c.part⟩ form else form
-  else if discounts.testBit (c.k - 1 - j) then
-    form |> plus z (weight * c.part) |> plus (j + 1) (weight * c.rest) |> grown j weight
+    let shares := if part = 0 then 1 else if part = 1 then 2 else 4
+    c.addRow (weight * scale.factor) ⟨j + 1, j, c.whole, z, shares * c.part⟩ form
   else
-    form |> plus z (weight * c.part) |> minus (j + 1) (weight * c.part)
+    let right := if part = 0 then one else if part = 1 then scale.square else scale.fourth
+    let left := if part = 0 then scale.growth else one
+    form |> plus (j + 1) (weight * right) |> minus j (weight * left)
 
-def addLookBack (c : Rules) (weight z gaps discounts : Nat) : Nat → Form places → Form places
+/-- Adds the first `count` parts, of three, and what a gap above `z` pays. -/
+@[inline] def addLookBackGap (weight z j count : Nat) (form : Form places) : Form places :=
+  let form := if 0 < count then c.addPart scale weight z j 0 form else form
+  let form := if 1 < count then c.addPart scale weight z j 1 form else form
+  let form := if 2 < count then c.addPart scale weight z j 2 form else form
+  let paid := weight * scale.factor * c.part
+  if j < z then form else form |> plus z paid |> minus (j + 1) paid
+
+@[specialize] def addLookBack (weight z : Nat) (count : Nat → Nat) :
+    Nat → Form places → Form places
   | 0, form => form
   | j + 1, form =>
-    c.addLookBack weight z gaps discounts j (c.addLookBackGap weight z gaps discounts j form)
+    addLookBack weight z count j (c.addLookBackGap scale weight z j (count j) form)
+
+@[inline] def bit (bits j : Nat) : Nat := (bits >>> j) % 2
 
 def countBits (bits : Nat) : Nat → Nat → Nat
   | 0, count => count
-  | j + 1, count => countBits bits j (count + (bits >>> j) % 2)
+  | j + 1, count => countBits bits j (count + bit bits j)
 
 /-- Whether the word has the term's row. -/
 def hasRow : Term → Bool
@@ -138,29 +174,31 @@ def hasRow : Term → Bool
   | .b _ depth gaps discounts =>
     c.k / 2 * c.part < c.whole && depth ≤ c.k / 2 && gaps >>> (c.k - depth) == 0 &&
       discounts >>> depth == 0 && depth ≤ countBits gaps (c.k - depth) 0
+  | .c _ depth low high => depth < c.k && low >>> c.k == 0 && high >>> c.k == 0
 
+/-- A row `b` is a row `c` that takes at most one part of each gap. -/
 def addTerm (form : Form places) : Term → Form places
-  | .g weight j => c.addRow weight (c.gapRow j) form
-  | .m weight i => c.addRow weight (c.mergeRow word i) form
-  | .s weight j => c.addRow weight (c.spreadRow j) form
-  | .n weight i => c.addRow weight (c.neighbourRow word i) form
-  | .b weight depth gaps discounts => c.addLookBack weight (c.k - depth) gaps discounts c.k form
-
-/-- Whether `plus - minus - G * whole * grown > 0`. The first test rounds `G * whole` up, which
-spares nearly all the large products of the second. -/
-@[inline] def isPositive (plus minus grown : Nat) : Bool :=
-  minus < plus && (grown == 0 || grown * (c.whole * c.whole / c.rest + 1) < plus - minus ||
-    grown * (c.whole * c.whole) < (plus - minus) * c.rest)
+  | .g weight j => c.addRow (weight * scale.factor) (c.gapRow j) form
+  | .m weight i => c.addRow (weight * scale.factor) (c.mergeRow word i) form
+  | .s weight j => c.addRow (weight * scale.factor) (c.spreadRow j) form
+  | .n weight i => c.addRow (weight * scale.factor) (c.neighbourRow word i) form
+  | .b weight depth gaps discounts => c.addLookBack scale weight (c.k - depth)
+      (fun j => bit gaps j + bit discounts (c.k - 1 - j)) c.k form
+  | .c weight depth low high => c.addLookBack scale weight (c.k - depth)
+      (fun j => bit low j + 2 * bit high j) c.k form
 
 /-- The last gap up to place `j` whose coefficient is not positive. That of a gap is the total of
-those of the places after it, and the three numbers are the total beyond `j`. -/
-def badGap (c : Rules) (form : Array Nat) : Nat → Nat → Nat → Nat → Option Nat
-  | 0, _, _, _ => none
-  | j + 1, plus, minus, grown =>
-    let plus := plus + entry form (3 * (j + 1))
-    let minus := minus + entry form (3 * (j + 1) + 1)
-    let grown := grown + entry form (3 * (j + 1) + 2)
-    if c.isPositive plus minus grown then c.badGap form j plus minus grown else some j
+those of the places after it, and `plus - minus` is the total beyond `j`. -/
+def badGap (form : Array Nat) : (j plus minus : Nat) → Option Nat
+  | 0, _, _ => none
+  | j + 1, plus, minus =>
+    let plus := plus + entry form (2 * (j + 1))
+    let minus := minus + entry form (2 * (j + 1) + 1)
+    if minus < plus then badGap form j plus minus else some j
+
+def badGapOfSum (terms : List Term) : Option Nat :=
+  let form : Form (c.k + word.size + 1) := terms.foldl (c.addTerm word scale) (.replicate _ 0)
+  badGap form.toArray (c.k + word.size) 0 0
 
 def rowName : Term → String
   | .g _ j => s!"g{j}"
@@ -168,13 +206,13 @@ def rowName : Term → String
   | .s _ j => s!"s{j}"
   | .n _ i => s!"n{i}"
   | .b _ depth gaps discounts => s!"b{depth}.{gaps}.{discounts}"
+  | .c _ depth low high => s!"c{depth}.{low}.{high}"
 
 def checkSum (terms : List Term) : Except String Unit :=
   match terms.find? (!c.hasRow word ·) with
   | some term => .error s!"the word has no row {rowName term}"
   | none =>
-    let form : Form (c.k + word.size + 1) := terms.foldl (c.addTerm word) (.replicate _ 0)
-    match c.badGap form.toArray (c.k + word.size) 0 0 0 with
+    match c.badGapOfSum word c.quick terms >>= fun _ => c.badGapOfSum word c.exact terms with
     | some j => .error
         s!"the sum does not refute its word: the gap that ends at x[{j}] has no positive weight"
     | none => .ok ()

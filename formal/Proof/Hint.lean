@@ -9,9 +9,9 @@ beyond the slack.
 
 namespace Evenkeep
 
-variable {c : Rules} {word : Array Nat} {x : Nat → Int}
+variable {c : Rules} {word : Array Nat} {most : Nat} {x : Nat → Int}
 
-theorem Window.hintRows (w : Window c word x) {row} (mem : row ∈ c.hintRows word) :
+theorem Window.hintRows (w : Window c word most x) {row} (mem : row ∈ c.hintRows word) :
     row.Holds c word x := by
   simp only [Rules.hintRows, List.mem_append, List.mem_map, List.mem_range] at mem
   rcases mem with (((⟨j, _, rfl⟩ | ⟨j, _, rfl⟩) | ⟨j, _, rfl⟩) | ⟨j, _, rfl⟩) | ⟨j, _, rfl⟩
@@ -41,7 +41,7 @@ theorem exists_largest_ratio (x : Nat → Int) (y : Nat → Nat) (origin : x 0 =
         exact Int.le_of_mul_le_mul_left (a := y (j + 1)) (by grind)
           (by have := pos j (by omega); omega)
 
-theorem Window.le_of_broken (w : Window c word x) (y : Array Nat)
+theorem Window.le_of_broken (w : Window c word most x) (y : Array Nat)
     (broken : ∀ j, j < c.k + word.size →
       ∃ row ∈ c.hintRows word, c.breaks y row ∧ row.place = j + 1) :
     x c.k ≤ c.whole * entry y c.k := by
@@ -65,7 +65,7 @@ theorem Window.le_of_broken (w : Window c word x) (y : Array Nat)
 
 theorem rare_of_hint {u times : List Nat} (h : c.checkHint u.toArray times = .ok ()) :
     Rare c u := by
-  refine rare_of_bounded _ fun x w => w.le_of_broken (0 :: times).toArray fun j lt => ?_
+  refine rare_of_bounded fun _ => ⟨_, fun x w => w.le_of_broken (0 :: times).toArray fun j lt => ?_⟩
   simp only [Rules.checkHint] at h
   split at h
   · contradiction

@@ -223,7 +223,8 @@ theorem spread (s : Snapshot c.k start H stop x) {j} (h : x (j + 3) ≤ H) :
   rw [show c.whole - c.part = c.rest by omega, Nat.mul_add] at grows
   omega
 
-theorem run {N} (horizon : (c.k + 1 + N).repeat (far c) start ≤ H) : Nonempty (Run c N) := by
+theorem run {N} (horizon : (c.k + 1 + N).repeat (far c) start ≤ H) :
+    ∃ run : Run c N, run.x 0 c.k ≤ ((c.k + 1).repeat (far c) start : Nat) := by
   have two := c.two_le
   obtain ⟨first, s, soon⟩ :=
     plan.first_snapshot (Nat.le_trans (le_repeat_far c _ (by omega)) horizon)
@@ -261,16 +262,18 @@ theorem run {N} (horizon : (c.k + 1 + N).repeat (far c) start ≤ H) : Nonempty 
     gap n j le lt := by exact_mod_cast plan.gap (snapshot n le) (within _ _ (by omega)) lt
     spread n j le _ := by exact_mod_cast plan.spread (snapshot n le) (within _ (j + 3) (by omega))
     neighbour n lt := by
-      exact_mod_cast ((chosen _).2 (snapshot n (by omega)) (within _ _ (by omega))).2 }⟩
+      exact_mod_cast ((chosen _).2 (snapshot n (by omega)) (within _ _ (by omega))).2 },
+    Int.ofNat_le.2 (zero ▸ soon)⟩
 
 end NormalPlan
 
 /-- An efficient schedule has runs of every length. -/
 theorem Schedule.not_rare {c : Rules} {start} (S : Schedule c.k)
-    (efficient : S.Efficient c.part c.whole 1 start) : ¬ Rare c [] := fun ⟨margin, rare⟩ => by
+    (efficient : S.Efficient c.part c.whole 1 start) : ¬ Rare c [] := fun rare => by
+  obtain ⟨margin, rare⟩ := rare ((c.k + 1).repeat (far c) start)
   obtain ⟨stop, plan, normal⟩ := normal_form S (by have := c.whole_eq; have := c.rest_pos; omega)
     efficient ((c.k + 1 + (margin + margin)).repeat (far c) start)
-  obtain ⟨run⟩ := NormalPlan.run ⟨plan, normal⟩ (Nat.le_refl _)
-  exact rare _ run margin (Nat.le_refl _) (Nat.le_refl _) rfl
+  obtain ⟨run, early⟩ := NormalPlan.run ⟨plan, normal⟩ (Nat.le_refl _)
+  exact rare _ run margin early (Nat.le_refl _) (Nat.le_refl _) rfl
 
 end Evenkeep

@@ -9,7 +9,7 @@ grow with the time.
 
 namespace Evenkeep
 
-variable {c : Rules} {word : Array Nat} {x : Nat → Int}
+variable {c : Rules} {word : Array Nat} {most : Nat} {x : Nat → Int}
 
 theorem entry_eq (a : Array Nat) (i) : entry a i = a[i]?.getD 0 := by grind [entry]
 
@@ -20,29 +20,30 @@ structure Row.Holds (row : Row) (c : Rules) (word : Array Nat) (x : Nat → Int)
   le : c.whole * x row.place ≤ row.leftWeight * x row.left + row.nowWeight * x row.now + c.whole
 
 /-- All that witnesses use of the times `x` at which a word occurs. -/
-structure Window (c : Rules) (word : Array Nat) (x : Nat → Int) : Prop where
+structure Window (c : Rules) (word : Array Nat) (most : Nat) (x : Nat → Int) : Prop where
   origin : x 0 = 0
   increasing : ∀ {i j}, i < j → x i < x j
   gap : ∀ j, j < c.k + word.size → (c.gapRow j).Holds c word x
   merge : ∀ i, i < word.size → (c.mergeRow word i).Holds c word x
   spread : ∀ j, j + 2 < c.k + word.size → (c.spreadRow j).Holds c word x
   neighbour : ∀ i, i < word.size → (c.neighbourRow word i).Holds c word x
-  lookBack : ∀ t, t ≤ c.k → t * c.part < c.whole →
-    sumBelow (fun j => c.debt (x (c.k - t)) (x j) (x (j + 1))) c.k ≤ 0
+  lookBack : ∀ z, z ≤ c.k → sumBelow (fun j => c.debt (x z) (x j) (x (j + 1))) c.k ≤ most
 
-theorem Window.monotone (w : Window c word x) {i j} (h : i ≤ j) : x i ≤ x j := by
+theorem Window.monotone (w : Window c word most x) {i j} (h : i ≤ j) : x i ≤ x j := by
   have := @w.increasing i j; grind
 
-theorem Window.nonneg (w : Window c word x) (j) : 0 ≤ x j := w.origin ▸ w.monotone (Nat.zero_le j)
+theorem Window.nonneg (w : Window c word most x) (j) : 0 ≤ x j :=
+  w.origin ▸ w.monotone (Nat.zero_le j)
 
 theorem trace_le (word i j) : trace word i j ≤ j + i := by
   induction i generalizing j with
   | zero => simp [trace]
   | succ i ih => have := ih (skip (entry word i) j); grind [trace, skip]
 
-theorem Run.window {N n} (run : Run c N) (late : 2 * (c.whole * (c.whole * (c.k + 1))) ≤ n)
+theorem Run.window {N n} (run : Run c N)
+    (debts : ∀ z, z ≤ c.k → run.totalDebt n (run.x n z) ≤ most)
     (h : n + word.size ≤ N) (spells : ∀ i, i < word.size → entry word i = run.letter (n + i)) :
-    Window c word (run.x n) := by
+    Window c word most (run.x n) := by
   have two := c.two_le
   have traced : ∀ i, i ≤ word.size →
       ∀ j, run.x n (trace word i j) = run.x (n + i) j := fun i _ => by
@@ -50,7 +51,7 @@ theorem Run.window {N n} (run : Run c N) (late : 2 * (c.whole * (c.whole * (c.k 
     | zero => exact fun _ => rfl
     | succ i ih => intro j; rw [trace, ih (by omega), spells i (by omega), ← run.shift]; rfl
   refine ⟨run.origin n, run.increasing n _ _, fun j lt => ?_, fun i lt => ?_, fun j lt => ?_,
-    fun i lt => ?_, fun t le small => ?_⟩
+    fun i lt => ?_, debts⟩
   · refine ⟨lt, Nat.le_of_lt lt, by simp only [Rules.gapRow]; omega, ?_⟩
     simp only [Rules.gapRow]
     by_cases held : j < c.k
@@ -77,14 +78,16 @@ theorem Run.window {N n} (run : Run c N) (late : 2 * (c.whole * (c.whole * (c.k 
     have := run.neighbour (n + i) (by omega)
     rw [traced i (by omega), traced i (by omega), letter]
     omega
-  · exact run.totalDebt_le (by omega) (by omega) (run.deep_is_late (by omega) le small late)
 
 /-- A word whose rows bound the time is rare. -/
-theorem rare_of_bounded {u : List Nat} (bound : Int)
-    (h : ∀ x, Window c u.toArray x → x c.k ≤ bound) : Rare c u := by
-  refine ⟨2 * (c.whole * (c.whole * (c.k + 1))) + u.length + bound.toNat + 1,
-    fun N run n _ _ same => ?_⟩
-  have early := h _ <| run.window (n := n) (by omega) (by simp; omega) fun i lt => by
+theorem rare_of_bounded {u : List Nat}
+    (h : ∀ most, ∃ bound, ∀ x, Window c u.toArray most x → x c.k ≤ bound) : Rare c u := by
+  intro first
+  obtain ⟨most, debts⟩ := Run.exists_most_totalDebt (c := c) first
+  obtain ⟨bound, h⟩ := h most
+  refine ⟨u.length + bound.toNat + 1, fun N run n began _ _ same => ?_⟩
+  have early := h _ <| run.window (fun z => debts N run n z began (by omega)) (by simp; omega)
+      fun i lt => by
     rw [entry_eq, List.getElem?_toArray, ← same]
     simp [Run.word, show i < u.length from lt]
   have := run.place_le 0 (c.k + n)

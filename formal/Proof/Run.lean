@@ -41,6 +41,8 @@ theorem place_le (n j) : (j : Nat) ≤ run.x n j := by
   | zero => simp [run.origin]
   | succ j ih => have := run.increasing n j (j + 1); omega
 
+theorem nonneg (n j) : 0 ≤ run.x n j := by have := run.place_le n j; omega
+
 /-- No update moves the newest time or a later one, except by one place. -/
 theorem future (n i) {j} (h : c.k ≤ j + 1) : run.x (n + i) j = run.x n (j + i) := by
   induction i generalizing j with
@@ -53,78 +55,63 @@ theorem future (n i) {j} (h : c.k ≤ j + 1) : run.x (n + i) j = run.x n (j + i)
 theorem now_eq (n) : run.x n c.k = run.x 0 (c.k + n) := by
   simpa using run.future 0 n (Nat.le_succ c.k)
 
-/-- Time outgrows every multiple of the time at which the run began. -/
-theorem outgrows (m : Nat) {n} (late : 2 * m ≤ n) (h : n ≤ N) :
-    m * run.x 0 c.k ≤ c.whole * run.x n c.k := by
-  have two := c.two_le
-  induction m generalizing n with
-  | zero => have := scale c.whole (run.monotone n (Nat.zero_le c.k)); grind [run.origin]
-  | succ m ih =>
-    have before := ih (n := n - 2) (by omega) (by omega)
-    have spread := run.spread 0 (c.k + n - 3) (by omega) (by omega)
-    rw [show c.k + n - 3 + 1 = c.k + (n - 2) by omega, show c.k + n - 3 + 3 = c.k + n by omega,
-      ← run.now_eq, ← run.now_eq] at spread
-    have since := run.now_eq n ▸ run.monotone 0 (Nat.le_add_right c.k n)
-    have := Int.mul_le_mul_of_nonneg_right (show (1 : Int) ≤ c.part by have := c.part_pos; omega)
-      (show 0 ≤ run.x n c.k by have := run.place_le n c.k; omega)
-    rw [c.whole_cast] at *
-    grind
-
 /-- The `length` letters from update `n` on. -/
 def word (n length : Nat) : List Nat := (List.range' n length).map run.letter
 
 end Run
 
-/-- The word occurs in no run, except within some margin of its ends. -/
+/-- The word occurs in no run, except within some margin of its ends. The margin may depend on how
+late the run begins. -/
 def Rare (c : Rules) (u : List Nat) : Prop :=
-  ∃ margin, ∀ N (run : Run c N) n, margin ≤ n → n + margin ≤ N → run.word n u.length ≠ u
+  ∀ first : Nat, ∃ margin, ∀ N (run : Run c N) n, run.x 0 c.k ≤ first → margin ≤ n →
+    n + margin ≤ N → run.word n u.length ≠ u
 
 namespace Rare
 
 variable {c : Rules} {u : List Nat}
 
-theorem append (h : Rare c u) (a) : Rare c (u ++ [a]) := by
-  obtain ⟨margin, h⟩ := h
-  refine ⟨margin, fun N run n left right same => h N run n left right ?_⟩
+theorem append (h : Rare c u) (a) : Rare c (u ++ [a]) := fun first => by
+  obtain ⟨margin, h⟩ := h first
+  refine ⟨margin, fun N run n early left right same => h N run n early left right ?_⟩
   simp only [Run.word, List.length_append, List.length_singleton, List.range'_concat,
     List.map_append] at same
   exact List.append_inj_left' same rfl
 
-theorem cons (h : Rare c u) (a) : Rare c (a :: u) := by
-  obtain ⟨margin, h⟩ := h
-  refine ⟨margin + 1, fun N run n left right same => h N run (n + 1) (by omega) (by omega) ?_⟩
+theorem cons (h : Rare c u) (a) : Rare c (a :: u) := fun first => by
+  obtain ⟨margin, h⟩ := h first
+  refine ⟨margin + 1, fun N run n early _ _ same => h N run (n + 1) early (by omega) (by omega) ?_⟩
   simp only [Run.word, List.length_cons, List.range'_succ, List.map_cons] at same
   exact (List.cons.inj same).2
 
 /-- Finitely many rare words have one margin. -/
-theorem common (f : Nat → List Nat) (count) (h : ∀ a, 0 < a → a < count → Rare c (f a)) :
-    ∃ margin, ∀ a, 0 < a → a < count → ∀ N (run : Run c N) n, margin ≤ n → n + margin ≤ N →
-      run.word n (f a).length ≠ f a := by
+theorem common (f : Nat → List Nat) (count) (h : ∀ a, 0 < a → a < count → Rare c (f a))
+    (first : Nat) : ∃ margin, ∀ a, 0 < a → a < count → ∀ N (run : Run c N) n,
+      run.x 0 c.k ≤ first → margin ≤ n → n + margin ≤ N → run.word n (f a).length ≠ f a := by
   induction count with
   | zero => exact ⟨0, by omega⟩
   | succ count ih =>
     obtain ⟨margin, others⟩ := ih fun a pos lt => h a pos (by omega)
     by_cases pos : 0 < count
-    · obtain ⟨more, last⟩ := h count pos (by omega)
-      refine ⟨margin + more, fun a pos lt N run n _ _ => ?_⟩
+    · obtain ⟨more, last⟩ := h count pos (by omega) first
+      refine ⟨margin + more, fun a pos lt N run n early _ _ => ?_⟩
       by_cases same : a = count
-      · exact same ▸ last N run n (by omega) (by omega)
-      · exact others a pos (by omega) N run n (by omega) (by omega)
+      · exact same ▸ last N run n early (by omega) (by omega)
+      · exact others a pos (by omega) N run n early (by omega) (by omega)
     · exact ⟨0, by omega⟩
 
-theorem of_append (h : ∀ a, 0 < a → a < c.k → Rare c (u ++ [a])) : Rare c u := by
-  obtain ⟨margin, h⟩ := common _ _ h
-  refine ⟨margin, fun N run n left right same => ?_⟩
+theorem of_append (h : ∀ a, 0 < a → a < c.k → Rare c (u ++ [a])) : Rare c u := fun first => by
+  obtain ⟨margin, h⟩ := common _ _ h first
+  refine ⟨margin, fun N run n early left right same => ?_⟩
   have range := run.letter_range (n + u.length)
-  refine h _ range.1 range.2 N run n left right ?_
+  refine h _ range.1 range.2 N run n early left right ?_
   simpa [Run.word, List.range'_concat] using same
 
-theorem of_cons (h : ∀ a, 0 < a → a < c.k → Rare c (a :: u)) : Rare c u := by
-  obtain ⟨margin, h⟩ := common _ _ h
-  refine ⟨margin + 1, fun N run n left right same => ?_⟩
+theorem of_cons (h : ∀ a, 0 < a → a < c.k → Rare c (a :: u)) : Rare c u := fun first => by
+  obtain ⟨margin, h⟩ := common _ _ h first
+  refine ⟨margin + 1, fun N run n early left right same => ?_⟩
   obtain ⟨n, rfl⟩ : ∃ m, n = m + 1 := ⟨n - 1, by omega⟩
   have range := run.letter_range n
-  refine h _ range.1 range.2 N run n (by omega) (by omega) ?_
+  refine h _ range.1 range.2 N run n early (by omega) (by omega) ?_
   simpa [Run.word, List.range'_succ] using same
 
 end Rare

@@ -65,7 +65,7 @@ std::size_t count_of(const char* what, std::string_view text, std::size_t least,
   return reading(what, text, [&] { return parse_count(text, least, most); });
 }
 
-Term parse_term(std::string_view text) {
+Term parse_term(std::string_view text, ExtraRows extra) {
   const char* at = text.data();
   const char* const end = at + text.size();
   const auto number = [&](std::size_t most) {
@@ -80,8 +80,9 @@ Term parse_term(std::string_view text) {
   term.text = text;
   term.weight = number(std::size_t{1} << 46);
   term.kind = mark();
+  require(term.kind != 'c' || extra == ExtraRows::format_3, "the rows c need format 3");
   term.index = number(UINT32_MAX);
-  if (term.kind == 'b') {
+  if (term.kind == 'b' || term.kind == 'c') {
     for (std::size_t* set : {&term.gaps, &term.discounts}) {
       require(mark() == '.', "expected a look-back term such as 5b2.9.1");
       *set = number(UINT32_MAX);
@@ -95,15 +96,18 @@ Term parse_term(std::string_view text) {
 class Refutations {
  public:
   Refutations(std::size_t k, const mpq_class& share, ExtraRows extra)
-      : any_size_(k, share.get_num(), share.get_den(), extra),
-        any_sum_(k, share.get_num(), share.get_den()) {
+      : extra_(extra),
+        any_size_(k, share.get_num(), share.get_den(), extra),
+        any_sum_(k, share.get_num(), share.get_den(),
+                 share.get_den() * share.get_den() * share.get_den()) {
     if (share.get_den() < mpz_class(1) << 36) {
       narrow_.emplace(k, share.get_num().get_si(), share.get_den().get_si(), extra);
     }
-    // A term adds up to under 2^7 products of a weight, at most 2^46, and a factor below 2^58.
-    // With 2^12 terms that is under 2^123.
+    // A term adds up to under 2^9 products of a weight, at most 2^46, and a factor of at most 2^58.
+    // With 2^12 terms that is under 2^125.
     if (share.get_den() < mpz_class(1) << 29) {
-      narrow_sum_.emplace(k, share.get_num().get_si(), share.get_den().get_si());
+      const Wide whole = share.get_den().get_si();
+      narrow_sum_.emplace(k, share.get_num().get_si(), whole, (Wide{1} << 58) / (whole * whole));
     }
   }
 
@@ -111,12 +115,13 @@ class Refutations {
     require(entries.size() <= 4096, "a sum may have 4096 terms at most");
     terms_.clear();
     for (const auto entry : entries) {
-      terms_.push_back(reading("the term", entry, [&] { return parse_term(entry); }));
+      terms_.push_back(reading("the term", entry, [&] { return parse_term(entry, extra_); }));
     }
-    if (narrow_sum_) {
-      narrow_sum_->verify(word, terms_);
-    } else {
-      any_sum_.verify(word, terms_);
+    // The narrow check rounds the rows `c`, so the exact one has the last word.
+    if (narrow_sum_ && !narrow_sum_->bad_gap(word, terms_)) return;
+    if (const auto gap = any_sum_.bad_gap(word, terms_)) {
+      throw Rejection("the sum does not refute its word: the gap that ends at x[" +
+                      std::to_string(*gap) + "] has no positive weight");
     }
   }
 
@@ -142,6 +147,7 @@ class Refutations {
   }
 
  private:
+  ExtraRows extra_;
   WitnessCheck<mpz_class> any_size_;
   std::optional<WitnessCheck<Wide>> narrow_;
   std::vector<Wide> narrow_hint_;
@@ -152,7 +158,8 @@ class Refutations {
 
 using Line = std::vector<std::string_view>;
 
-ExtraRows read_assumptions(Lines& lines) {
+ExtraRows read_extra_rows(Lines& lines, std::string_view version) {
+  if (version != "1") return version == "2" ? ExtraRows::format_2 : ExtraRows::format_3;
   const Line& assumed = lines.next();
   if (assumed == Line{"assumes", "2", "3", "4"}) return ExtraRows::property_4;
   if (assumed == Line{"assumes", "2", "3"}) return ExtraRows::none;
@@ -185,7 +192,7 @@ std::string lemmas(ExtraRows extra) {
       "  Property 3: any two updates advance time by the factor G = (k+1)/(k+1-q) or more.\n";
   if (extra == ExtraRows::property_4) {
     text += "  Property 4: neighbours three updates apart differ by G^2 or more.\n";
-  } else if (extra == ExtraRows::format_2) {
+  } else if (has_sums(extra)) {
     text +=
         "  Property 4, in full: a checkpoint that goes is G times its older neighbour or more.\n"
         "  Looking back: each long old gap was opened at a moment of its own.\n";
@@ -195,14 +202,14 @@ std::string lemmas(ExtraRows extra) {
 
 std::string check_lines(Lines& lines, const Limits& limits) {
   const std::string version = lines.value_of("evenkeep-certificate");
-  if (version != "1" && version != "2") {
+  if (version != "1" && version != "2" && version != "3") {
     throw Rejection("the format version " + in_quotes(version) +
-                    " is unknown; 1 and 2 are read here");
+                    " is unknown; 1 to 3 are read here");
   }
   const std::size_t k = count_of("k", lines.value_of("k"), 2, most_k);
   const std::string bound = lines.value_of("bound");
   const mpq_class share = read_share(bound, k);
-  const ExtraRows extra = version == "1" ? read_assumptions(lines) : ExtraRows::format_2;
+  const ExtraRows extra = read_extra_rows(lines, version);
 
   Refutations refutations(k, share, extra);
   Survivors survivors(k - 1, limits);
@@ -211,7 +218,7 @@ std::string check_lines(Lines& lines, const Limits& limits) {
   const Line* fields = &lines.next();
   for (; fields->front() != "end"; fields = &lines.next(), ++witnesses) {
     const auto sign = std::ranges::find_if(*fields, [&](std::string_view field) {
-      return field == ":" || (field == "=" && extra == ExtraRows::format_2);
+      return field == ":" || (field == "=" && has_sums(extra));
     });
     if (sign == fields->end()) {
       throw Rejection("expected 'WORD : HINT', or in format 2 'WORD = SUM', and found " +

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <optional>
 #include <span>
 
 #include "check/witness.hpp"
@@ -24,16 +25,21 @@ struct Term {
 template <class Integer>
 class SumCheck {
  public:
-  /// Everything is multiplied by `whole * rest`, which makes 1, r, G and 1/G whole numbers.
-  SumCheck(std::size_t k, const Integer& part, const Integer& whole)
+  /// Everything is multiplied by `whole * rest * scale`, which makes 1, r, G and 1/G whole numbers.
+  /// A scale of `whole^3` does so for 1/G^2 and 1/G^4 too. With less they are rounded down, which
+  /// only weakens a row.
+  SumCheck(std::size_t k, const Integer& part, const Integer& whole, const Integer& scale)
       : k_(k),
-        one_(whole * (whole - part)),
-        share_(part * (whole - part)),
-        growth_(whole * whole),
-        shrink_((whole - part) * (whole - part)),
+        one_(whole * (whole - part) * scale),
+        share_(part * (whole - part) * scale),
+        growth_(whole * whole * scale),
+        shrink_((whole - part) * (whole - part) * scale),
+        square_(shrink_ * (whole - part) / whole),
+        fourth_(square_ * (whole - part) * (whole - part) / (whole * whole)),
         may_look_back_(part * (k / 2) < whole) {}
 
-  void verify(const Word& word, std::span<const Term> terms) {
+  /// The last gap whose weight is not positive. If there is none, the sum refutes the word.
+  std::optional<std::size_t> bad_gap(const Word& word, std::span<const Term> terms) {
     replay(k_, word, updates_);
     // Time j has the place j + 1, and the origin has the place 0.
     weights_.assign(k_ + word.size() + 1, 0);
@@ -41,11 +47,9 @@ class SumCheck {
     Integer of_gap = 0;
     for (std::size_t place = weights_.size() - 1; place > 0; --place) {
       of_gap += weights_[place];
-      if (of_gap <= 0) {
-        throw Rejection("the sum does not refute its word: the gap that ends at x[" +
-                        std::to_string(place - 1) + "] has no positive weight");
-      }
+      if (of_gap <= 0) return place - 1;
     }
+    return std::nullopt;
   }
 
  private:
@@ -67,6 +71,8 @@ class SumCheck {
       add_growth(weight, updates_[j].left, updates_[j].given_up);
     } else if (term.kind == 'b') {
       add_look_back(weight, term);
+    } else if (term.kind == 'c') {
+      add_deep_look_back(weight, term);
     } else {
       throw Rejection("the word has no such row");
     }
@@ -106,11 +112,35 @@ class SumCheck {
     }
   }
 
+  void add_deep_look_back(const Integer& weight, const Term& term) {
+    require(term.index < k_ && term.gaps >> k_ == 0 && term.discounts >> k_ == 0,
+            "a row c needs a depth below k, and two numbers of k bits at most");
+    const std::size_t z = k_ - 1 - term.index;
+    for (std::size_t j = 0; j < k_; ++j) {
+      const std::size_t parts = (term.gaps >> j & 1U) + 2 * (term.discounts >> j & 1U);
+      if (j > z) {
+        at(z) += weight * share_;
+        at(j) -= weight * share_;
+      }
+      for (std::size_t part = 0; part < parts; ++part) {
+        if (j <= z) {
+          add_gap(weight, j - 1, j);
+          at(z) -= weight * share_ * (1U << part);
+        } else {
+          at(j) += weight * *std::array{&one_, &square_, &fourth_}[part];
+          at(j - 1) -= weight * (part == 0 ? growth_ : one_);
+        }
+      }
+    }
+  }
+
   std::size_t k_;
   Integer one_;
   Integer share_;
   Integer growth_;
   Integer shrink_;
+  Integer square_;
+  Integer fourth_;
   bool may_look_back_;
   std::vector<Update> updates_;
   std::vector<Integer> weights_;

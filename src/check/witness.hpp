@@ -36,7 +36,12 @@ inline void replay(std::size_t k, const Word& word, std::vector<Update>& updates
 }
 
 /// The rows that a certificate may use beyond those of every certificate.
-enum class ExtraRows { none, property_4, format_2 };
+enum class ExtraRows { none, property_4, format_2, format_3 };
+
+/// Sums came with the rows `n` and `b`.
+inline bool has_sums(ExtraRows extra) {
+  return extra == ExtraRows::format_2 || extra == ExtraRows::format_3;
+}
 
 /// Verifies hints for one claim. `Integer` must hold a hint's entry times `whole` squared.
 ///
@@ -80,7 +85,7 @@ class WitnessCheck {
       if (extra_ == ExtraRows::property_4 && left + 3 == right) {
         note(left, whole_ * whole_ * y[left] > rest_ * rest_ * y[right]);
       }
-      if (extra_ == ExtraRows::format_2) note(left, whole_ * y[left] > rest_ * y[given_up]);
+      if (has_sums(extra_)) note(left, whole_ * y[left] > rest_ * y[given_up]);
     }
 
     if (const auto intact = std::ranges::find(broken_, 0); intact != broken_.end()) {

@@ -29,7 +29,7 @@ struct ProveOptions {
   std::string bound;
   std::string output;
   std::string state;
-  int format = 0;  ///< Zero for that of the state folder, or else the newest.
+  int format = 0;  ///< Zero for that of the state folder, or else the default.
   bool property_4 = false;
   bool quiet = false;
   Resources resources;

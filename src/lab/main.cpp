@@ -57,10 +57,11 @@ void add_prove(CLI::App& app, int& status) {
   command.add_option("--state", options.state,
                      "Save each level in this folder, and resume from it");
   add_number(command, "--format", options.format,
-             "The certificate's version; 1 is far larger and slower [2, or that of --state]", 1,
-             newest_format);
+             "The certificate's version; 1 is far larger and slower, and 3 pays from about k = 20 "
+             "[2, or that of --state]",
+             1, newest_format);
   command.add_flag("--property-4", options.property_4,
-                   "With --format 1, use Property 4 too; format 2 always does");
+                   "With --format 1, use Property 4 too; later formats always do");
   command.add_flag("-q,--quiet", options.quiet, "Show no progress");
   add_resources(command, options.resources);
 }

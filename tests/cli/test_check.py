@@ -85,7 +85,7 @@ def test_an_altered_line(certificate, pattern, replacement):
 @pytest.mark.parametrize(
     ("line", "text", "cause"),
     [
-        (1, "evenkeep-certificate 3", "the format version '3' is unknown"),
+        (1, "evenkeep-certificate 4", "the format version '4' is unknown"),
         (2, "K 6", "expected 'k VALUE', and found 'K 6'"),
         (2, "k 33", "k '33': expected a whole number from 2 to 32"),
         (3, "bound 1,5", "the bound '1,5': a number is malformed"),

@@ -40,12 +40,29 @@ def test_format_1_is_written_as_the_release_wrote_it():
     assert hashlib.sha256(certificate).hexdigest() == released
 
 
+@pytest.mark.parametrize("k", heavy_from(10, range(2, 12)))
+def test_format_3_proves_the_recorded_bound_and_nothing_above_the_optimum(k):
+    assert check(prove(k, "--format", 3).stdout).out.startswith(f"VALID: q_{k} > ")
+    above = Fraction(str(efficiency(k))) + Fraction("1e-6")
+    lab("prove", "-k", k, "--bound", above, "--format", 3, "-o", "-", code=1)
+
+
+@pytest.mark.heavy
+def test_format_3_needs_a_tenth_of_the_witnesses_for_k_20():
+    def witnesses(version):
+        certificate = lab("prove", "-k", 20, "--bound", "1.416", "--format", version, "-o", "-")
+        return int(re.findall(r"(\d+) witnesses", check(certificate.stdout).out)[0])
+
+    assert witnesses(3) <= witnesses(2) / 10
+
+
 def test_k_12_needs_a_fortieth_of_the_witnesses_of_format_1():
     assert record("bounds", 12)["witnesses"] <= 1_535_831 / 40
 
 
-def test_the_threads_make_no_difference():
-    assert len({prove(10, "--threads", threads).stdout for threads in (1, 2, 5)}) == 1
+@pytest.mark.parametrize("options", [[], ["--format", 3]])
+def test_the_threads_make_no_difference(options):
+    assert len({prove(10, "--threads", threads, *options).stdout for threads in (1, 2, 5)}) == 1
 
 
 def test_property_4_is_declared():

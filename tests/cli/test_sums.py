@@ -4,22 +4,12 @@ import re
 from fractions import Fraction
 
 import pytest
-from exact_rows import refutes
+from exact_rows import deep_turning_points, refutes, with_one_sum, witnesses_of
 from support import check, lab, prove
 
 
-def witnesses_of(certificate):
-    for line in certificate.splitlines():
-        word, sign, terms = line.partition(" = ")
-        if sign:
-            pairs = (re.fullmatch(r"(\d+)(.*)", term).groups() for term in terms.split())
-            yield [int(letter) for letter in word.split()], [(int(w), name) for w, name in pairs]
-
-
-def complaint(k, bound, word, terms):
-    """One witness never blocks everything, so the checker has a complaint either way."""
-    line = " ".join([*map(str, word), "=", *(f"{weight}{name}" for weight, name in terms)])
-    return check(f"evenkeep-certificate 2\nk {k}\nbound {bound}\n{line}\nend 1\n", code=1).err
+def complaint(*witness):
+    return check(with_one_sum(*witness), code=1).err
 
 
 # The first is checked in 128 bits, and the second with GMP.
@@ -73,6 +63,26 @@ def test_the_checker_turns_at_the_same_weight_as_fractions_do(bound):
 )
 def test_a_row_that_does_not_exist(name, cause):
     assert cause in complaint(6, "1.5", [1, 2], [(1, name)])
+
+
+@pytest.mark.parametrize("bound", ["1.485", "1.48515", "1.485000000000000000001"])
+def test_the_checker_turns_where_fractions_do_for_any_deep_row(bound):
+    certificate = lab("prove", "-k", 8, "--bound", bound, "--format", 3, "-o", "-").out
+    for good, bad in deep_turning_points(8, bound, certificate, 12):
+        assert "avoids all" in check(good, code=1).err
+        assert "does not refute" in check(bad, code=1).err
+
+
+@pytest.mark.parametrize("name", ["c6.0.0", "c1.64.0", "c1.0.64"])
+def test_a_deep_row_that_does_not_exist(name):
+    assert "a row c needs" in complaint(6, "1.5", [1, 2], [(1, name)], 3)
+
+
+def test_format_2_may_not_use_the_deep_rows():
+    certificate = prove(6, "--format", 3).out
+    assert (
+        "need format 3" in check(certificate.replace("certificate 3", "certificate 2"), code=1).err
+    )
 
 
 def test_looking_back_needs_a_bound_that_makes_old_checkpoints_go():

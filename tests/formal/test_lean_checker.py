@@ -10,6 +10,7 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from exact_rows import deep_turning_points
 from support import BIN, ROOT, check, lab, prove, record, run
 
 LEAN = "evenkeep-check-lean"
@@ -50,9 +51,23 @@ def test_it_prints_the_exact_claim(bound):
     assert proved(lean(certificate)) == (7, Fraction(bound))
 
 
+@pytest.mark.parametrize(
+    ("k", "bound"), [(2, "1.499"), (9, "1.4730717"), (20, "1.418"), (25, "1.405")]
+)
+def test_it_reads_format_3(k, bound):
+    certificate = lab("prove", "-k", k, "--bound", bound, "--format", 3, "-o", "-").out
+    assert proved(lean(certificate)) == (k, Fraction(bound))
+
+
+def test_it_turns_where_fractions_do_for_any_deep_row():
+    for good, bad in deep_turning_points(8, "1.4851543", prove(8, "--format", 3).out, 25):
+        assert "avoids all" in lean(good, code=1).err
+        assert "does not refute" in lean(bad, code=1).err
+
+
 def test_hints_alone_prove_a_bound():
     old = prove(7, "--format", 1).out
-    assert "only format 2" in lean(old, code=1).err
+    assert "only formats 2 and 3" in lean(old, code=1).err
     hints = old.replace("certificate 1", "certificate 2").replace("assumes 2 3\n", "")
     assert "=" not in hints and proved(lean(hints))[0] == 7
 
@@ -102,7 +117,7 @@ def outcome(result):
     return result.returncode, re.findall(r"^INVALID: (line \d+): ", result.err)
 
 
-@pytest.mark.parametrize(("k", "version"), [(3, 2), (4, 2), (6, 2), (7, 2), (8, 2), (6, 1)])
+@pytest.mark.parametrize(("k", "version"), [(3, 2), (4, 2), (6, 2), (7, 2), (8, 2), (6, 1), (8, 3)])
 def test_the_checkers_agree_on_damaged_certificates(k, version):
     certificate = prove(k, "--format", version).out
     certificate = certificate.replace("certificate 1", "certificate 2").replace("assumes 2 3\n", "")
@@ -125,6 +140,7 @@ def test_the_checkers_agree_on_damaged_certificates(k, version):
         ("1 2 = 1n0", "no row n0"),
         ("1 2 = 1b2.1.0", "no row b2.1.0"),
         ("1 2 = 1b4.3.0", "no row b4.3.0"),
+        ("1 2 = 1c1.1.0", "need format 3"),
         ("1 2 = 1g1", "the gap that ends at x[7]"),
         ("1 2 = 1x1", "a term such as"),
         (f"1 2 = {2**46 + 1}g1", "2^46"),

@@ -28,7 +28,7 @@ char* write_term(const Term& term, char* out, char* end) {
   out = std::to_chars(out, end, term.weight).ptr;
   *out++ = static_cast<char>(term.row.kind);
   out = std::to_chars(out, end, term.row.index).ptr;
-  if (term.row.kind != RowKind::look_back) return out;
+  if (!term.row.looks_back()) return out;
   for (const std::uint32_t set : {term.row.gaps, term.row.discounts}) {
     *out++ = '.';
     out = std::to_chars(out, end, set).ptr;

@@ -8,7 +8,9 @@
 
 namespace evenkeep::lab {
 
-inline constexpr int newest_format = 2;
+inline constexpr int newest_format = 3;
+/// Format 3 costs more for each word, which pays only for large k, well below the optimum.
+inline constexpr int default_format = 2;
 
 /// A claim as the user spelled it, beside its floating-point form.
 struct Claim {

@@ -14,6 +14,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lab/prove/deep_look_back.hpp"
 #include "lab/prove/look_back.hpp"
 #include "lab/simd.hpp"
 
@@ -28,7 +29,9 @@ class SimplexTest final : public FeasibilityTest {
         share_(rules.share()),
         growth_(rules.growth()),
         last_(rules.k + length - 1),
+        deep_(rules.format >= 3),
         look_back_(rules),
+        deep_look_back_(rules),
         nodes_(length + 1) {
     for (int j = 0; j <= last_; ++j) {
       live_[j] = 1;
@@ -168,10 +171,23 @@ class SimplexTest final : public FeasibilityTest {
   [[nodiscard]] Broken most_broken(const double* x) const {
     const Broken short_row = most_broken_short_row(x);
     if (short_row.excess > 0) return short_row;
-    const LookBack::Worst worst = look_back_.worst(x);
+    const LookBack::Worst worst = deep_ ? deep_look_back_.worst(x) : look_back_.worst(x);
     if (worst.excess < tolerance) return {};
-    return {look_back_.name(x, worst.depth), worst.excess};
+    return {deep_ ? deep_look_back_.name(x, worst.depth) : look_back_.name(x, worst.depth),
+            worst.excess};
   }
+
+  void add_look_back(const RowName& name, double weight, double* weights) const {
+    if (deep_) {
+      deep_look_back_.add(name, weight, weights);
+    } else {
+      look_back_.add(name, weight, weights);
+    }
+  }
+
+  /// Past this the method is taken to cycle. The deep rows are so many that the first solution
+  /// alone needs hundreds of pivots.
+  [[nodiscard]] int most_pivots() const { return (deep_ ? 80 : 8) * Width; }
 
   /// How the excess of a row changes when each row of the basis is loosened.
   void slopes_of(const RowName& name, const Table& table, Vector& slopes) const {
@@ -180,9 +196,9 @@ class SimplexTest final : public FeasibilityTest {
       if (j < 0) return;
       for (int slot = 0; slot < Width; ++slot) slopes[slot] += weight * table.moves[j][slot];
     };
-    if (name.kind == RowKind::look_back) {
+    if (name.looks_back()) {
       Padded weights{};
-      look_back_.add(name, 1, weights.data() + padding);
+      add_look_back(name, 1, weights.data() + padding);
       for (int j = 0; j < rules_.k; ++j) add(j, weights[padding + j]);
       return;
     }
@@ -231,7 +247,7 @@ class SimplexTest final : public FeasibilityTest {
       Vector slopes;
       slopes_of(row.name, *node.table, slopes);
       const int slot = cheapest_slot(slopes, costs);
-      if (slot < 0 || pivots > 8 * Width) {
+      if (slot < 0 || pivots > most_pivots()) {
         const bool refuted = slot < 0 && round_to_sum(row, slopes, node);
         node.status = refuted ? Status::infeasible : Status::stuck;
         return;
@@ -281,8 +297,8 @@ class SimplexTest final : public FeasibilityTest {
       const double weight = (exact + whole) - whole;
       if (weight == 0) continue;
       by_sum_.sum.push_back({static_cast<std::int64_t>(weight), name});
-      if (name.kind == RowKind::look_back) {
-        look_back_.add(name, weight, weights);
+      if (name.looks_back()) {
+        add_look_back(name, weight, weights);
         continue;
       }
       const Row part = short_row(name);
@@ -302,7 +318,9 @@ class SimplexTest final : public FeasibilityTest {
   double share_;
   double growth_;
   int last_;
+  bool deep_;
   LookBack look_back_;
+  DeepLookBack deep_look_back_;
   /// For each time, 1 if it exists, has a skip row, or comes after the snapshot.
   Vector live_{};
   Vector skips_{};

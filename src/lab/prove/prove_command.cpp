@@ -150,7 +150,7 @@ class Proof {
 
 int run_prove(const ProveOptions& options) {
   const auto begun = options.state.empty() ? std::nullopt : ProofState::format_in(options.state);
-  const int format = options.format != 0 ? options.format : begun.value_or(newest_format);
+  const int format = options.format != 0 ? options.format : begun.value_or(default_format);
   const Claim claim(options.k, options.bound, options.property_4, format);
   const auto communicator = Communicator::join();
   try {

@@ -18,6 +18,7 @@ enum class RowKind : char {
   merged = 'm',     ///< The gap that letter `index` opens is short enough.
   neighbour = 'n',  ///< What letter `index` gives up is G times its older neighbour.
   look_back = 'b',  ///< Old gaps are paid for by the `index` newest checkpoints.
+  deep_look_back = 'c',  ///< The same in format 3, where a gap may take several merges.
 };
 
 struct RowName {
@@ -27,6 +28,11 @@ struct RowName {
   std::uint32_t gaps = 0;
   /// For a look-back row, bit `i` takes the second price for time `k - 1 - i`.
   std::uint32_t discounts = 0;
+
+  /// In a deep row, the two sets hold the low and the high bit of each gap's number of parts.
+  [[nodiscard]] bool looks_back() const {
+    return kind == RowKind::look_back || kind == RowKind::deep_look_back;
+  }
 };
 
 struct Term {
