@@ -59,6 +59,17 @@ endif()
 if(NOT EVENKEEP_CLI)
   return()
 endif()
+# toml++ is compiled into one of our files, so only its headers are needed.
+add_library(evenkeep_toml INTERFACE)
+find_path(TOML_INCLUDE_DIR toml++/toml.h)
+if(TOML_INCLUDE_DIR)
+  target_include_directories(evenkeep_toml SYSTEM INTERFACE "${TOML_INCLUDE_DIR}")
+else()
+  evenkeep_fetch(tomlplusplus marzer/tomlplusplus v3.3.0
+                 fc1a5eb410f3c67e90e5ad1264a1386d020067cfb01b633cc8c0441789aa6cf2)
+  target_include_directories(evenkeep_toml SYSTEM INTERFACE "${fetched}/include")
+endif()
+
 find_path(CCTZ_INCLUDE_DIR cctz/time_zone.h)
 find_library(CCTZ_LIBRARY cctz)
 if(CCTZ_INCLUDE_DIR AND CCTZ_LIBRARY)

@@ -1,18 +1,17 @@
-# Turns data/layouts/ and data/signs.json into the string literals that src/layouts/ includes.
-function(evenkeep_embed_json output)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
-  set(literals "")
-  foreach(path IN LISTS ARGN)
-    file(READ "${path}" json)
-    string(JSON json REMOVE "${json}" examples)  # Only the tests need them. This also checks the syntax.
-    if(literals)
-      string(APPEND literals ",\n")
-    endif()
-    string(APPEND literals "R\"json(${json})json\"")
-  endforeach()
-  file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/generated/${output}" CONTENT "@literals@\n" @ONLY)
-endfunction()
+# Turns data/layouts/ and data/signs.json into the string literals that src/ includes.
+file(GLOB layouts CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/data/layouts/*.toml")
+set(signs "${PROJECT_SOURCE_DIR}/data/signs.json")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${layouts} "${signs}")
 
-file(GLOB layouts CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/data/layouts/*.json")
-evenkeep_embed_json(layouts.inc ${layouts})
-evenkeep_embed_json(signs.inc "${PROJECT_SOURCE_DIR}/data/signs.json")
+set(literals "")
+foreach(path IN LISTS layouts)
+  file(READ "${path}" toml)
+  string(FIND "${toml}" "[[example]]" examples)  # Only the tests need them.
+  string(SUBSTRING "${toml}" 0 ${examples} toml)
+  cmake_path(GET path STEM id)
+  string(APPEND literals "{\"${id}\", R\"toml(${toml})toml\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/generated/layouts.inc" CONTENT "@literals@" @ONLY)
+
+file(READ "${signs}" json)
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/generated/signs.inc" CONTENT "R\"json(@json@)json\"\n" @ONLY)

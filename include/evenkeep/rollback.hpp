@@ -1,7 +1,7 @@
 #pragma once
 
-// Going back: sets the checkpoints after a position aside, so that a run resumes from that one.
-// Nothing is deleted. Link `evenkeep::prune`.
+// Resuming: finds the checkpoint to go on from, and sets those after it aside.
+// Link `evenkeep::prune`.
 
 #include <evenkeep/prune.hpp>
 
@@ -26,8 +26,7 @@ struct Change {
 };
 
 struct Rollback {
-  /// The names of the last whole checkpoint at or before the position. The first is the one to
-  /// resume from.
+  /// The names of the last checkpoint that loads, at or before the position, the largest first.
   std::vector<std::string> survivor;
   Position position;
   Scale scale = Scale::steps;
@@ -35,7 +34,11 @@ struct Rollback {
   std::size_t abandoned = 0;
   /// In the order in which they are made.
   std::vector<Change> changes;
+  /// The messages of `warning_details`.
   std::vector<std::string> warnings;
+  std::vector<Warning> warning_details{};
+  /// The path in the store that the survivor's program takes, such as TensorFlow's `ckpt-4`.
+  std::string resume{};
 };
 
 struct RollbackOptions {
@@ -53,7 +56,27 @@ struct RollbackOptions {
   bool allow_start = false;
   /// As in `Options`. They are set aside like the others, but never deleted.
   std::vector<std::string> pins{};
+  /// Nothing for what is declared, or else `standard`.
+  std::optional<Verify> verify{};
+  /// Take a save that is only suspected: one that is much smaller than the others, or whose name
+  /// says `nan`. A damaged one is never taken.
+  bool allow_suspect = false;
+  OnProgress on_progress{};
 };
+
+struct LatestOptions {
+  /// Nothing for the newest of all.
+  std::optional<Point> at_or_before{};
+  Naming naming{};
+  /// As in `RollbackOptions`.
+  std::optional<Verify> verify{};
+  bool allow_suspect = false;
+  OnProgress on_progress{};
+};
+
+/// The newest checkpoint that loads, as a rollback with no changes. Its `survivor` is empty if
+/// there is none, as in a folder that does not exist yet. It needs no policy, and only reads.
+[[nodiscard]] Rollback latest(Store& store, const LatestOptions& options = {});
 
 /// It only reads, and refuses as `plan` does.
 [[nodiscard]] Rollback plan_rollback(Store& store, const RollbackOptions& options);
@@ -64,5 +87,20 @@ void apply(const Turn& turn, const Rollback& rollback);
 /// Deletes what a rollback that was applied has set aside, except what is protected. Throws an
 /// `Error` if it cannot.
 void delete_abandoned(const Turn& turn, const Rollback& rollback);
+
+/// One thing that lies under `abandoned/`.
+struct Abandoned {
+  std::string path;
+  std::uint64_t bytes = 0;
+  /// When its last file was written. If that has changed, it stays.
+  double last_written = 0;
+  /// `link_target` or `marked` if it is to stay.
+  Hold hold = Hold::none;
+};
+
+/// What emptying `abandoned/` would delete, and what it would leave. It only reads.
+[[nodiscard]] std::vector<Abandoned> plan_purge(Store& store);
+/// Deletes those that have no hold. Throws an `Error` if it cannot.
+void purge(const Turn& turn, const std::vector<Abandoned>& planned);
 
 }  // namespace evenkeep::prune

@@ -16,6 +16,8 @@ struct ThinningOptions {
   prune::Options policy;
   bool json = false;
   bool quiet = false;
+  /// Fold nothing.
+  bool all = false;
 };
 
 struct PruneOptions : ThinningOptions {
@@ -39,6 +41,43 @@ struct RollbackCommandOptions {
 };
 int run_rollback(const RollbackCommandOptions& options);
 
+/// The path to resume from on standard output, or the JSON.
+void print_survivor(const prune::Rollback& rollback, const prune::Store& store, bool json,
+                    bool applied);
+
+struct PurgeOptions {
+  std::string folder;
+  bool apply = false;
+  bool json = false;
+  bool quiet = false;
+};
+int run_purge(const PurgeOptions& options);
+
+struct InitCommandOptions {
+  prune::InitOptions init;
+  std::string folder;
+  bool dry_run = false;
+  bool quiet = false;
+};
+int run_init(const InitCommandOptions& options);
+
+struct LatestCommandOptions {
+  prune::LatestOptions latest;
+  std::string folder;
+  bool json = false;
+};
+int run_latest(const LatestCommandOptions& options);
+
+/// What `list` and `verify` share.
+struct InspectOptions {
+  prune::Options options;
+  std::string folder;
+  bool json = false;
+  bool quiet = false;
+};
+int run_list(const InspectOptions& options);
+int run_verify(const InspectOptions& options);
+
 struct LayoutsOptions {
   bool json = false;
 };
@@ -49,6 +88,7 @@ struct SelectOptions : ThinningOptions {
   prune::Format format = prune::Format::detect;
   bool print_kept = false;
   bool nul = false;
+  bool dry_run = false;
 };
 int run_select(const SelectOptions& options);
 

@@ -11,6 +11,7 @@ namespace {
 
 using prune::DateOrder;
 using prune::Format;
+using prune::Verify;
 using text::add_command;
 
 template <class Value>
@@ -50,7 +51,9 @@ CLI::Option* add_text(CLI::App& command, const std::string& name, Value& value,
 
 void add_naming(CLI::App& command, prune::Naming& naming) {
   add_text(command, "--match", naming.match, "PATTERN",
-           "The series, as a glob with {step}, {time} or {date}");
+           "The series, as a glob with {step}, {hex}, {time} or {date}");
+  add_text(command, "--layout", naming.layout, "NAME",
+           "The program that wrote it; see `evenkeep layouts`");
   add_text(command, "--tz", naming.zone, "ZONE",
            "The zone of times with no offset [the local one]");
   add_choice(command, "--date-order", naming.date_order, "How to read 03-04-26",
@@ -59,13 +62,48 @@ void add_naming(CLI::App& command, prune::Naming& naming) {
               {"ymd", DateOrder::year_first}});
 }
 
-void add_thinning(CLI::App& command, ThinningOptions& options) {
-  prune::Options& policy = options.policy;
+/// For the commands that follow a declaration.
+void add_declaration(CLI::App& command, prune::Naming& naming) {
+  add_naming(command, naming);
+  add_text(command, "--config", naming.config, "FILE",
+           "Read this declaration [the folder's evenkeep.toml]");
+  command.add_flag("--no-guess", naming.no_guess, "Refuse if nothing declares the series");
+}
+
+void add_verify_depth(CLI::App& command, std::optional<Verify>& depth,
+                      const std::string& usual = "ends, and local compressed streams") {
+  add_choice(command, "--verify", depth, "How much of a checkpoint to read [" + usual + "]",
+             {{"off", Verify::off}, {"ends", Verify::ends}, {"full", Verify::full}});
+}
+
+void add_folder(CLI::App& command, std::string& folder) {
+  add_text(command, "folder", folder, "DIR", "A folder, s3://..., gs://... or rclone:REMOTE:PATH")
+      ->required();
+}
+
+/// `--dry-run` is the default, and people type it from habit.
+void add_apply(CLI::App& command, bool& apply, const std::string& summary) {
+  CLI::Option* applying =
+      command.add_flag("--apply", apply, summary + "; without this, only show the plan");
+  command.add_flag("-n,--dry-run")
+      ->description("Only show the plan, which is the default")
+      ->excludes(applying);
+}
+
+void add_policy(CLI::App& command, prune::Options& policy) {
   add_count(command, "--keep", policy.keep, "Keep this many, evenly spread")->required(false);
   add_count(command, "--taper", policy.taper, "Keep this many more, thinner with age")
       ->required(false);
   text::add_number<std::size_t>(command, "--keep-last", policy.keep_last,
-                                "Also keep this many of the latest", 0, UINT32_MAX);
+                                "Keep this many of the latest", 0, UINT32_MAX);
+  add_count(command, "--keep-best", policy.keep_best, "Keep this many with the best metric")
+      ->required(false);
+  add_text(command, "--metric", policy.metric, "NAME",
+           "That metric, in the names or a trainer's state [the loss]");
+  add_choice(command, "--best", policy.best, "Which end of it is the best [by its name]",
+             {{"min", prune::Best::lowest}, {"max", prune::Best::highest}});
+  add_text(command, "--keep-every", policy.keep_every, "SPAN",
+           "Keep one at each multiple of this, as 10000 or 30d");
   add_text(command, "--max-age", policy.max_age, "SPAN",
            "Remove what is this much older than the newest, as 90d, 2y or steps");
   const auto set_size = [&policy](const std::string& given) {
@@ -81,20 +119,48 @@ void add_thinning(CLI::App& command, ThinningOptions& options) {
   command.add_option("--pin", policy.pins, "Also keep this name or position; may be repeated")
       ->type_name("GLOB")
       ->allow_extra_args(false);
-  add_naming(command, policy.naming);
-  command.add_flag("--each-series", policy.naming.each_series, "Prune every series on its own");
   add_text(command, "--origin", policy.origin, "first|POSITION",
            "Where the run began [0, or first for dates]");
-  add_text(command, "--now", policy.naming.now, "DATE",
+  command.add_flag("--each-series", policy.naming.each_series, "Prune every series on its own");
+}
+
+/// For a store, which unlike a listing can be read.
+void add_checking(CLI::App& command, prune::Options& policy) {
+  add_verify_depth(command, policy.verify);
+  command.add_flag("--remove-damaged", policy.remove_damaged,
+                   "Remove what is proven damaged, and older than a whole one");
+}
+
+void add_thinning(CLI::App& command, ThinningOptions& options) {
+  add_policy(command, options.policy);
+  add_declaration(command, options.policy.naming);
+  add_text(command, "--now", options.policy.naming.now, "DATE",
            "Later dates are in the future, and stay [the clock]");
+  command.add_flag("--all", options.all, "Show every checkpoint of a long plan");
   command.add_flag("--json", options.json, "Print the plan as JSON");
   command.add_flag("-q,--quiet", options.quiet, "Leave out the readable plan");
+}
+
+void add_init(CLI::App& app, int& status) {
+  auto [command, options] = add_command(
+      app, "init", "Write down what a checkpoint is, and how many to keep", run_init, status,
+      "evenkeep init runs/bert --keep 8\n  evenkeep init backups --taper 14 --match "
+      "'db-{date}.sql.gz'");
+  add_folder(command, options.folder);
+  add_policy(command, options.init.options);
+  add_naming(command, options.init.options.naming);
+  add_checking(command, options.init.options);
+  command.add_flag("-r,--recursive", options.init.recursive, "For every run below the folder");
+  command.add_flag("--force", options.init.replace,
+                   "Replace the policy of an evenkeep.toml that is there");
+  command.add_flag("-n,--dry-run", options.dry_run, "Print the file, and do not write it");
+  command.add_flag("-q,--quiet", options.quiet, "Print nothing");
 }
 
 void add_prune(CLI::App& app, int& status) {
   auto [command, options] = add_command(
       app, "prune", "Thin out the checkpoints in a folder or a bucket", run_prune, status,
-      "evenkeep prune runs/bert --keep 8\n  evenkeep prune s3://backups/db --taper 14 --apply\n"
+      "evenkeep prune runs/bert --apply\n  evenkeep prune s3://backups/db --taper 14 --apply\n"
       "  evenkeep prune . --keep 8 --match 'melt.{step}.restart' --apply");
   command
       .add_option("folder", options.folders, "Folders, s3://..., gs://... or rclone:REMOTE:PATH")
@@ -102,24 +168,90 @@ void add_prune(CLI::App& app, int& status) {
       ->check(require_value)
       ->required();
   add_thinning(command, options);
+  add_checking(command, options.policy);
   command.add_flag("-r,--recursive", options.recursive,
-                   "Prune the known layouts, or --match, at any depth");
-  command.add_flag("--apply", options.apply, "Delete; without this, only show the plan");
+                   "Prune declared folders and known layouts, or --match, at any depth");
+  add_apply(command, options.apply, "Delete");
+}
+
+/// What `latest` and `rollback` choose a checkpoint by.
+template <class Options>
+void add_resuming(CLI::App& command, Options& options) {
+  add_declaration(command, options.naming);
+  add_verify_depth(command, options.verify);
+  command.add_flag("--allow-suspect", options.allow_suspect,
+                   "Take a save that looks too small, or says nan");
+}
+
+void add_latest(CLI::App& app, int& status) {
+  auto [command, options] =
+      add_command(app, "latest", "Print the newest checkpoint that loads", run_latest, status,
+                  "train --resume \"$(evenkeep latest out)\"");
+  add_folder(command, options.folder);
+  add_text(command, "--at-or-before", options.latest.at_or_before, "POSITION",
+           "Take none that is later than this");
+  add_resuming(command, options.latest);
+  command.add_flag("--json", options.json, "Print JSON");
+}
+
+void add_inspection(CLI::App& app, int& status) {
+  auto [list, listing] =
+      add_command(app, "list", "Show each checkpoint's position, age, size, verdict and holds",
+                  run_list, status, "evenkeep list runs/bert");
+  add_folder(list, listing.folder);
+  add_declaration(list, listing.options.naming);
+  add_verify_depth(list, listing.options.verify, "ends");
+  list.add_flag("--json", listing.json, "Print JSON");
+  auto [verify, verifying] = add_command(
+      app, "verify", "Check that each checkpoint loads, and exit 1 if one is damaged", run_verify,
+      status, "evenkeep verify runs/bert\n  evenkeep verify backups --verify full");
+  add_text(verify, "folder", verifying.folder, "DIR|FILE", "A folder, a bucket, or one file")
+      ->required();
+  add_declaration(verify, verifying.options.naming);
+  add_verify_depth(verify, verifying.options.verify);
+  verify.add_flag("--json", verifying.json, "Print JSON");
+  verify.add_flag("-q,--quiet", verifying.quiet, "Show only those that are damaged");
 }
 
 void add_rollback(CLI::App& app, int& status) {
   auto [command, options] =
       add_command(app, "rollback", "Set later checkpoints aside, and print the one to resume from",
                   run_rollback, status, "evenkeep rollback runs/bert --to 12000 --apply");
-  add_text(command, "folder", options.folder, "DIR", "The folder that holds the series")
-      ->required();
+  add_folder(command, options.folder);
   add_text(command, "--to", options.rollback.to, "POSITION",
            "Go back to the last whole checkpoint at or before this")
       ->required();
-  add_naming(command, options.rollback.naming);
+  add_resuming(command, options.rollback);
   command.add_flag("--json", options.json, "Print the plan as JSON");
   command.add_flag("-q,--quiet", options.quiet, "Leave out the readable plan");
-  command.add_flag("--apply", options.apply, "Move them; without this, only show the plan");
+  add_apply(command, options.apply, "Move them");
+}
+
+void add_purge(CLI::App& app, int& status) {
+  auto [command, options] =
+      add_command(app, "purge", "Empty abandoned/, where rollbacks set checkpoints aside",
+                  run_purge, status, "evenkeep purge runs/bert --apply");
+  add_folder(command, options.folder);
+  command.add_flag("--json", options.json, "Print the plan as JSON");
+  command.add_flag("-q,--quiet", options.quiet, "Leave out the readable plan");
+  add_apply(command, options.apply, "Delete");
+}
+
+void add_help(CLI::App& app) {
+  CLI::App* command = app.add_subcommand("help", "Show the options of a command");
+  command->footer("Example:\n  evenkeep help prune");
+  const auto name = std::make_shared<std::string>();
+  command->add_option("command", *name, "Which one")->type_name("COMMAND");
+  command->callback([&app, name] {
+    const auto found =
+        app.get_subcommands([&](const CLI::App* each) { return each->get_name() == *name; });
+    if (!name->empty() && found.empty())
+      throw std::invalid_argument(text::quoted(*name) + " is no command; see `evenkeep help`");
+    const std::string help =
+        name->empty() ? app.get_formatter()->make_help(&app, "evenkeep", CLI::AppFormatMode::Normal)
+                      : found.front()->help("evenkeep");
+    std::fputs(help.c_str(), stdout);
+  });
 }
 
 void add_layouts(CLI::App& app, int& status) {
@@ -143,6 +275,7 @@ void add_select(CLI::App& app, int& status) {
               {"plain", Format::names}});
   add_choice(command, "--print", options.print_kept, "Which ids to print [remove]",
              {{"keep", true}, {"remove", false}});
+  command.add_flag("-n,--dry-run", options.dry_run, "Show the plan, and print no ids");
   command.add_flag("-0,--null", options.nul, "End each id with NUL, for xargs -0");
 }
 
@@ -209,15 +342,21 @@ int run(int argc, char** argv) {
   CLI::App app("Keeps a fixed number of checkpoints evenly spread over a run of unknown length.",
                "evenkeep");
   int status = 0;
+  add_init(app, status);
   add_prune(app, status);
   add_select(app, status);
+  add_inspection(app, status);
+  add_latest(app, status);
   add_rollback(app, status);
+  add_purge(app, status);
   add_layouts(app, status);
   add_plan(app, status);
   add_compare(app, status);
   add_schedule(app, status);
+  add_help(app);
   app.footer(
-      "Example:\n  evenkeep prune runs/bert --keep 8\n\nExits 0 on success, 1 if something could "
+      "Example:\n  evenkeep init runs/bert --keep 8\n  evenkeep prune runs/bert --apply\n\nExits 0 "
+      "on success, 1 if something could "
       "not be done, and 2 for a wrong call or\nambiguous input, in which case nothing was "
       "deleted.");
   return text::run_command_line(app, argc, argv, status);

@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/policies.hpp"
-#include "names/dates.hpp"
+#include "dates/dates.hpp"
 #include "report/calendar.hpp"
 #include "report/output.hpp"
 #include "report/plot.hpp"

@@ -1,6 +1,8 @@
 #include <utility>
 
 #include "cli/commands.hpp"
+#include "cli/progress.hpp"
+#include "entry/declared.hpp"
 #include "report/report.hpp"
 
 namespace evenkeep::cli {
@@ -15,15 +17,26 @@ prune::Turn take_turn(prune::Store& store) {
 int run_prune(const PruneOptions& options) {
   if (options.recursive || options.folders.size() > 1) return run_sweep(options);
   const std::unique_ptr<prune::Store> store = prune::open_store(options.folders.front());
+  if (prune::declares_tree(*store, options.policy.naming)) return run_sweep(options);
   const std::optional<prune::Turn> turn =
       options.apply ? std::optional(take_turn(*store)) : std::nullopt;
-  const prune::Plan plan = prune::plan(*store, options.policy);
+  Progress progress(!options.quiet);
+  prune::Options asked = options.policy;
+  asked.on_progress = progress.of_reading();
+  const prune::Plan plan = prune::plan(*store, asked);
+  progress.clear();
 
   // All is said before anything is deleted.
   const bool readable = !options.json && !options.quiet;
   report::Output out(stdout);
   report::Output messages(stderr);
-  if (readable) report::write_plan(plan, out);
+  if (readable) {
+    report::write_plan(plan, out, options.all ? report::Rows::all : report::Rows::folded);
+    report::write_guess(plan,
+                        fmt::format("`{}` would write it down",
+                                    text::printable(prune::init_command(*store, options.policy))),
+                        out);
+  }
   out.flush();
   report::write_warnings(plan, options.apply, "", messages);
   messages.flush();

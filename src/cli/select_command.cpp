@@ -58,12 +58,14 @@ void check_ids(Plan& plan, const SelectOptions& options) {
     }
   });
   if (!split.empty() && !options.nul) {
-    plan.warnings.push_back(fmt::format(
-        "plain xargs would split or change {}; add -0, and use xargs -0", text::quoted(split)));
+    plan.warn(Warning::Kind::caution, split,
+              fmt::format("plain xargs would split or change {}; add -0, and use xargs -0",
+                          text::quoted(split)));
   }
   if (!dashed.empty()) {
-    plan.warnings.push_back(fmt::format("{} looks like an option; end the deleting command with --",
-                                        text::quoted(dashed)));
+    plan.warn(Warning::Kind::caution, dashed,
+              fmt::format("{} looks like an option; end the deleting command with --",
+                          text::quoted(dashed)));
   }
 }
 
@@ -83,17 +85,19 @@ int run_select(const SelectOptions& options) {
   if (!options.json) check_ids(plan, options);
 
   Output messages(stderr);
+  const Rows rows = options.all ? Rows::all : Rows::folded;
   if (!options.quiet && !options.json && !plan.series.empty()) {
-    write_plan(plan, messages);
+    write_plan(plan, messages, rows);
+    write_guess(plan, "A file for --config would say", messages);
     messages << summary_of(plan, forecast(plan)) << "\n";
   }
-  write_warnings(plan, false, "", messages);
+  write_warnings(plan, false, "", messages, rows);
   messages.flush();
 
   Output out(stdout);
   if (options.json) {
     write_json(plan, forecast(plan), out);
-  } else {
+  } else if (!options.dry_run) {
     const char end = options.nul ? '\0' : '\n';
     const bool escape = !options.nul && ::isatty(STDOUT_FILENO) != 0;
     for_each_id(plan, options, [&](std::string_view id) {

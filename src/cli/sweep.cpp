@@ -1,44 +1,16 @@
 // `prune` for several folders or a tree of them: a line for each run, and one bad run stops no
 // other.
 
-#include <unistd.h>
-
-#include <chrono>
 #include <future>
 
 #include "cli/commands.hpp"
+#include "cli/progress.hpp"
 #include "report/report.hpp"
 #include "text/escape.hpp"
 #include "text/sizes.hpp"
 
 namespace evenkeep::cli {
 namespace {
-
-/// One line on a terminal, written over and over.
-class Progress {
- public:
-  explicit Progress(bool wanted) : is_wanted_(wanted && ::isatty(STDERR_FILENO) != 0) {}
-
-  template <class... Arguments>
-  void show(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    constexpr std::chrono::milliseconds pause{100};
-    const auto now = std::chrono::steady_clock::now();
-    if (!is_wanted_ || (is_shown_ && now - shown_at_ < pause)) return;
-    fmt::print(stderr, "\r{}\033[K", fmt::format(format, std::forward<Arguments>(arguments)...));
-    shown_at_ = now;
-    is_shown_ = true;
-  }
-  void clear() {
-    if (is_shown_) std::fputs("\r\033[K", stderr);
-    is_shown_ = false;
-  }
-  [[nodiscard]] bool is_wanted() const { return is_wanted_; }
-
- private:
-  bool is_wanted_;
-  bool is_shown_ = false;
-  std::chrono::steady_clock::time_point shown_at_;
-};
 
 class Sweep {
  public:
@@ -48,11 +20,13 @@ class Sweep {
     std::unique_ptr<prune::Store> store;
     try {
       store = prune::open_store(location);
-      if (!options_->recursive) return prune_run(*store, options_->policy);
+      if (!options_->recursive && !prune::declares_tree(*store, options_->policy.naming))
+        return prune_run(*store, options_->policy);
       const auto runs = prune::find_runs(*store, options_->policy.naming, [&](std::size_t folders) {
         progress_.show("looking for runs: {} folders", folders);
       });
-      if (runs.empty())
+      // A declared tree may well have no run yet.
+      if (runs.empty() && !prune::declares_tree(*store, options_->policy.naming))
         leave(store->locate(""),
               "it holds no known layout at any depth; name the checkpoints with --match", true);
       take_runs(location, *store, runs);
@@ -107,6 +81,7 @@ class Sweep {
   [[nodiscard]] prune::Options policy_for(const prune::Run& run) const {
     prune::Options policy = options_->policy;
     policy.naming.layouts_only = true;
+    policy.naming.inherited = run.declaration;
     policy.pins.insert(policy.pins.end(), run.pins.begin(), run.pins.end());
     return policy;
   }
@@ -126,7 +101,9 @@ class Sweep {
   void prune_run(prune::Store& store, const prune::Options& policy) {
     const std::optional<prune::Turn> turn =
         options_->apply ? std::optional(take_turn(store)) : std::nullopt;
-    carry_out(store, prune::plan(store, policy), turn);
+    prune::Options asked = policy;
+    asked.on_progress = progress_.of_reading();
+    carry_out(store, prune::plan(store, asked), turn);
   }
 
   /// Without a turn it only reports.
@@ -144,7 +121,8 @@ class Sweep {
       report::write_json(plan, result, out_ << R"("skipped": null, "report": )");
       out_ << "}";
     } else if (!options_->quiet) {
-      out_ << where << report::summary_of(plan, result) << "\n";
+      out_ << where << report::summary_of(plan, result) << (plan.abandoned_bytes > 0 ? " " : "\n");
+      report::write_abandoned(plan, out_);
     }
     if (turn || progress_.is_wanted()) out_.flush();
     ++pruned_;

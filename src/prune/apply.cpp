@@ -7,6 +7,7 @@
 #include "prune/removal.hpp"
 #include "store/errors.hpp"
 #include "store/own_names.hpp"
+#include "store/source.hpp"
 
 namespace evenkeep::prune {
 namespace {
@@ -24,6 +25,10 @@ class Application {
  public:
   Application(Store& store, const Plan& plan)
       : store_(&store), plan_(&plan), result_(forecast(plan)) {
+    std::vector<std::string> declared;
+    for (const Series& series : plan.series)
+      std::ranges::copy(series.markers, std::back_inserter(declared));
+    markers_ = completion_markers(declared);
     result_.applied = true;
     result_.kept += std::exchange(result_.removed, 0);
     result_.bytes_freed = 0;
@@ -33,11 +38,13 @@ class Application {
   Result run() {
     try {
       finish_earlier_removals();
+      require_sound();
       require_keepers();
       for_each_victim(
           [&](const Series& series, const Checkpoint& checkpoint) { take(series, checkpoint); });
       if (!in_place_.empty()) remove_together(in_place_);
       empty_trash();
+      rewrite_trackers();
     } catch (const Error& failure) {
       result_.errors.push_back(fmt::format("stopped: {}", failure.what()));
     }
@@ -77,6 +84,39 @@ class Application {
         result_.errors.push_back(
             fmt::format("cannot finish an earlier removal: {}", failure.what()));
       }
+    }
+  }
+
+  /// What no plan may do, whoever has made it. This is checked in release builds too.
+  void require_sound() const {
+    std::vector<bool> is_taken(plan_->names.size());
+    const auto reject = [&](Entry entry, std::string_view fault) {
+      return error(Error::Kind::failed, plan_->names[entry],
+                   "the plan would {} {}; nothing was removed", fault,
+                   text::quoted(plan_->names[entry]));
+    };
+    for (const Series& series : plan_->series) {
+      const Checkpoint* newest = nullptr;
+      for (const Checkpoint& checkpoint : series.checkpoints) {
+        if (is_counted(checkpoint.hold)) newest = &checkpoint;
+        for (const Entry entry : series.entries_of(checkpoint)) {
+          if (is_taken[entry]) throw reject(entry, "put in two checkpoints");
+          is_taken[entry] = true;
+        }
+      }
+      if (newest != nullptr && !newest->stays())
+        throw reject(series.entries[newest->first], "remove the newest whole save,");
+      for (const Entry entry : series.entries) {
+        if (!is_taken[entry]) throw reject(entry, "part from its checkpoint");
+      }
+    }
+  }
+
+  /// A tracker that its program has written since is that program's business.
+  void rewrite_trackers() const {
+    for (const Rewrite& rewrite : plan_->rewrites) {
+      if (as_text(store_->read(rewrite.path).value_or("")) == rewrite.old_text)
+        store_->write(rewrite.path, rewrite.new_text);
     }
   }
 
@@ -123,7 +163,7 @@ class Application {
       if (victim.entries.size() < checkpoint.count) victim.bytes = 0;  // Someone else freed some.
       if (victim.entries.empty()) return count_as_gone(victim);
       if (!store_->abilities().atomic_renames) return in_place_.push_back(std::move(victim));
-      victim.trash = hide(*store_, victim.entries);
+      victim.trash = hide(*store_, victim.entries, markers_);
       count_as_gone(victim);
       hidden_.push_back(std::move(victim));
     } catch (const Error& failure) {
@@ -140,7 +180,7 @@ class Application {
     for (const Victim& victim : victims)
       entries.insert(entries.end(), victim.entries.begin(), victim.entries.end());
     try {
-      remove_in_place(*store_, entries);
+      remove_in_place(*store_, entries, markers_);
     } catch (const Error& failure) {
       result_.errors.push_back(fmt::format(
           "a removal is not finished, and the next run will finish it: {}", failure.what()));
@@ -189,6 +229,7 @@ class Application {
 
   Store* store_;
   const Plan* plan_;
+  text::Globs markers_;
   Result result_;
   std::set<Entry> gone_;
   std::vector<Victim> hidden_;

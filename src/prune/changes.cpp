@@ -6,7 +6,6 @@
 
 #include <set>
 
-#include "layouts/layouts.hpp"
 #include "prune/removal.hpp"
 #include "store/own_names.hpp"
 
@@ -24,10 +23,10 @@ void set_aside(Store& store, const Change& change, const Tree& tree) {
     if (store.status(change.target)) return;
     make_folders(store, text::parent_of(change.target));
   } else {
+    const text::Globs markers = completion_markers();
     for (const std::string& file : tree.files) {
       const std::string inner = file.substr(change.path.size());
-      if (!inner.empty() && is_completion_marker(inner.substr(1)))
-        store.rename(file, change.target + inner);
+      if (!inner.empty() && markers.fit(inner.substr(1))) store.rename(file, change.target + inner);
     }
   }
   store.rename(change.path, change.target);

@@ -1,23 +1,18 @@
 #pragma once
 
-#include "audit/subject.hpp"
-#include "prune/points.hpp"
-#include "prune/space.hpp"
+#include "prune/series_view.hpp"
 
 namespace evenkeep::prune {
 
-/// What the policy is asked with.
-struct Terms {
-  const Options& options;
-  const PointReader& points;
-  /// For each name.
-  const std::vector<bool>& pinned;
-  /// Null for a listing.
-  const Space* space;
-};
+/// What needs no policy: which saves the declaration shows unfinished, and which are marked or
+/// pointed at. A plan and a rollback both start with it.
+void examine(const std::vector<SeriesView>& views);
 
-/// Gives each checkpoint its reason, by `retain` and then by the audit, and fills in the figures of
-/// the series. Applied to what it kept, it keeps everything.
-void decide(const Subject& subject, const Terms& terms);
+/// Gives each checkpoint its reason and its holds, and fills in the figures of the series. Applied
+/// to what it kept, it keeps everything. `pinned` has a flag for each name.
+void decide(const SeriesView& view, const Options& options, const std::vector<bool>& pinned);
+
+/// Keeps everything, and gives each checkpoint its verdict and the holds that need no policy.
+void describe(const SeriesView& view, const Options& options, const std::vector<bool>& pinned);
 
 }  // namespace evenkeep::prune

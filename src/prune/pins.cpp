@@ -62,15 +62,17 @@ bool pin_position(const Series& series, const std::string& pin, std::vector<bool
 
 }  // namespace
 
-std::vector<bool> pinned_entries(Plan& plan, const std::vector<Found>& found,
+std::vector<bool> pinned_entries(Plan& plan, const std::vector<SeriesView>& views,
                                  const std::vector<std::string>& pins) {
   std::vector<bool> pinned(plan.names.size());
   for (std::string pin : pins) {
     while (pin.size() > 1 && pin.ends_with('/')) pin.pop_back();
     bool is_used = pin_names(plan, pin, pinned);
-    for (const Found& each : found) is_used = pin_position(each.series, pin, pinned) || is_used;
+    for (const SeriesView& each : views)
+      is_used = pin_position(each.series, pin, pinned) || is_used;
     if (!is_used && plan.names.size() > 0)
-      plan.warnings.push_back(fmt::format("--pin {} fits nothing", text::quoted(pin)));
+      plan.warn(Warning::Kind::unused_pin, pin,
+                fmt::format("--pin {} fits nothing", text::quoted(pin)));
   }
   return pinned;
 }

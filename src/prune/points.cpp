@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "dates/zone.hpp"
 #include "store/errors.hpp"
 #include "text/escape.hpp"
 
@@ -43,31 +44,32 @@ std::optional<double> seconds_of_unit(std::string_view unit) {
   return std::nullopt;
 }
 
-}  // namespace
-
-double PointReader::instant(std::string_view option, const std::string& text, bool is_simulated,
-                            Day day) const {
+double instant_in(std::string_view option, const std::string& text, const std::string& zone,
+                  DateOrder order, Day day) {
   if (const auto seconds = unix_time(text)) return *seconds;
-  DateText date = date_option(option, text, naming_->date_order);
-  if (is_simulated) date.offset = 0;
+  DateText date = date_option(option, text, order);
   if (day == Day::end && !date.has_time()) date.seconds = seconds_per_day - 1;
-  return zone_->instant(date).value_or(Zone::Instant()).seconds;
+  return Zone(zone).instant(date).value_or(Zone::Instant()).seconds;
 }
 
-Position PointReader::position(std::string_view option, const Point& point, const Found& found,
-                               Day day) const {
-  const Scale scale = found.series.scale;
+}  // namespace
+
+Position read_position(std::string_view option, const Point& point, const SeriesView& view,
+                       const Naming& naming, Day day) {
+  const Scale scale = view.series.scale;
   const std::string written = as_written(point);
   if (scale == Scale::date && std::holds_alternative<std::string>(point)) {
-    return {instant(option, written, found.layout != nullptr && found.layout->is_simulated, day)};
+    const std::string& zone = view.declared.zone.empty() ? naming.zone : view.declared.zone;
+    return {instant_in(option, written, view.declared.simulated ? "UTC" : zone, naming.date_order,
+                       day)};
   }
   if (const auto number = number_in(written, scale)) return *number;
   throw invalid(option, "{} {} must be {}a {} number, like the positions of {}", option,
                 text::quoted(written), option == "--origin" ? "'first' or " : "",
-                scale == Scale::steps ? "whole" : "decimal", text::quoted(found.series.name));
+                scale == Scale::steps ? "whole" : "decimal", text::quoted(view.series.name));
 }
 
-Position PointReader::distance(std::string_view option, const Point& point, const Series& series) {
+Position read_distance(std::string_view option, const Point& point, const Series& series) {
   const std::string written = text::lowered(as_written(point));
   const bool needs_unit = series.scale == Scale::date && std::holds_alternative<std::string>(point);
   std::optional<Position> distance;
@@ -87,15 +89,15 @@ Position PointReader::distance(std::string_view option, const Point& point, cons
                 text::quoted(as_written(point)), wanted, text::quoted(series.name));
 }
 
-double PointReader::now() const {
-  if (!naming_->now) {
+double read_now(const Naming& naming) {
+  if (!naming.now) {
     return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch())
         .count();
   }
-  const std::string written = as_written(*naming_->now);
+  const std::string written = as_written(*naming.now);
   const auto seconds = number_in(written, Scale::date);
-  if (seconds && !std::holds_alternative<std::string>(*naming_->now)) return seconds->real;
-  return instant("--now", written, false, Day::start);
+  if (seconds && !std::holds_alternative<std::string>(*naming.now)) return seconds->real;
+  return instant_in("--now", written, naming.zone, naming.date_order, Day::start);
 }
 
 }  // namespace evenkeep::prune

@@ -8,7 +8,7 @@
 
 #include "prune/removal.hpp"
 
-#include "layouts/layouts.hpp"
+#include "declare/declaration.hpp"
 #include "store/errors.hpp"
 #include "store/own_names.hpp"
 #include "store/posix.hpp"
@@ -43,7 +43,8 @@ void add_removable(Store& store, const std::string& path, Tree& tree) {
   if (!tree.obstacle.empty()) throw Error(Error::Kind::failed, store.locate(path), tree.obstacle);
 }
 
-void delete_markers_first(Store& store, const std::vector<Removal>& entries) {
+void delete_markers_first(Store& store, const std::vector<Removal>& entries,
+                          const text::Globs& globs) {
   std::vector<std::string> markers;
   std::vector<std::string> data;
   std::vector<std::string> folders;
@@ -54,7 +55,7 @@ void delete_markers_first(Store& store, const std::vector<Removal>& entries) {
       const std::string_view inner = file == entry.path
                                          ? text::last_part(file)
                                          : std::string_view(file).substr(entry.path.size() + 1);
-      (is_completion_marker(inner) ? markers : data).push_back(std::move(file));
+      (globs.fit(inner) ? markers : data).push_back(std::move(file));
     }
     std::ranges::move(tree.folders, std::back_inserter(folders));
   }
@@ -64,6 +65,16 @@ void delete_markers_first(Store& store, const std::vector<Removal>& entries) {
 }
 
 }  // namespace
+
+text::Globs completion_markers(const std::vector<std::string>& declared) {
+  text::Globs markers(declared);
+  markers.add("{,.,_}{done,DONE,complete,COMPLETE,completed,COMPLETED,SUCCESS,COMMIT,FINISHED}");
+  markers.add("*.{done,complete,ok}");
+  for (const Layout& layout : known_layouts()) {
+    for (const std::string& glob : layout.series.front().marker) markers.add(glob);
+  }
+  return markers;
+}
 
 void restore(Store& store, const std::string& staging) {
   for (const Child& child : store.list(staging).value_or(std::vector<Child>())) {
@@ -79,15 +90,15 @@ void restore(Store& store, const std::string& staging) {
   store.remove_folders({staging});
 }
 
-std::string hide(Store& store, const std::vector<Removal>& entries) {
+std::string hide(Store& store, const std::vector<Removal>& entries, const text::Globs& markers) {
   std::string trash = own::unique(own::trash);
   if (entries.size() == 1) {
     store.rename(entries.front().path, trash);
     return trash;
   }
   std::vector<Removal> in_order = entries;
-  std::stable_partition(in_order.begin(), in_order.end(), [](const Removal& each) {
-    return is_completion_marker(text::last_part(each.path));
+  std::stable_partition(in_order.begin(), in_order.end(), [&](const Removal& each) {
+    return markers.fit(text::last_part(each.path));
   });
   const std::string staging = own::unique(own::staging);
   // Only a hard kill can now part the files.
@@ -116,23 +127,24 @@ void delete_tree(Store& store, const std::string& path) {
   store.remove_folders(tree.folders);
 }
 
-void remove_in_place(Store& store, const std::vector<Removal>& entries) {
+void remove_in_place(Store& store, const std::vector<Removal>& entries,
+                     const text::Globs& markers) {
   const std::string journal = own::unique(own::removal_journal);
   try {
     write_journal(store, journal, entries);
   } catch (const Error& failure) {
-    // A full disk is when people prune. What a kill then leaves, the audit takes for broken.
+    // A full disk is when people prune. What a kill then leaves has no marker.
     if (failure.kind() != Error::Kind::no_space && failure.kind() != Error::Kind::unsupported)
       throw;
   }
   const Guard no_signals = store.abilities().atomic_renames ? posix::pause_signals() : Guard();
-  delete_markers_first(store, entries);
+  delete_markers_first(store, entries, markers);
   store.sync("");
   store.remove_files({journal});
 }
 
 void finish_removal(Store& store, const std::string& journal) {
-  delete_markers_first(store, pending_removals(store, journal));
+  delete_markers_first(store, pending_removals(store, journal), completion_markers());
   store.sync("");
   store.remove_files({journal});
 }

@@ -1,5 +1,10 @@
 #include "prune/space.hpp"
 
+#include <fmt/core.h>
+
+#include "text/escape.hpp"
+#include "text/sizes.hpp"
+
 namespace evenkeep::prune {
 namespace {
 
@@ -10,7 +15,7 @@ struct Name {
 
 }  // namespace
 
-Space::Space(Folder& folder, Series& series) : series_(&series) {
+Space::Space(Folder& folder, Series& series) : folder_(&folder), series_(&series) {
   std::vector<Name> names;
   for (Checkpoint& checkpoint : series.checkpoints) {
     checkpoint.bytes = 0;
@@ -57,18 +62,42 @@ std::uint64_t Space::bytes_that_stay() const {
   return bytes;
 }
 
-std::uint64_t Space::credit_shared_files(const std::map<Entry, std::string>& obstacles) {
+std::size_t Space::index_of(const Checkpoint& checkpoint) const {
+  const std::vector<Checkpoint>& all = series_->checkpoints;
+  return std::ranges::lower_bound(all, checkpoint.position, {}, &Checkpoint::position) -
+         all.begin();
+}
+
+void Space::observe(Plan& plan) const {
+  for (const Checkpoint& checkpoint : series_->checkpoints) {
+    const Entry first = series_->entries[checkpoint.first];
+    for (const Entry entry : series_->entries_of(checkpoint)) {
+      const Contents& contents = folder_->contents(entry);
+      plan.observed[entry] = {folder_->status(entry), contents.last_written};
+      if (checkpoint.stays() || contents.obstacle.empty()) continue;
+      plan.obstacles.try_emplace(
+          first,
+          fmt::format("cannot remove {}: {}", text::quoted(plan.names[first]), contents.obstacle));
+    }
+  }
+}
+
+void Space::settle_accounts(Plan& plan, std::optional<std::uint64_t> cap) {
+  observe(plan);
   const auto goes = [&](std::size_t i) {
     const Checkpoint& checkpoint = series_->checkpoints[i];
-    return !checkpoint.stays() && !obstacles.contains(series_->entries[checkpoint.first]);
+    return !checkpoint.stays() && !plan.obstacles.contains(series_->entries[checkpoint.first]);
   };
-  std::uint64_t credited = 0;
   for (std::size_t i = 0; i < shared_.size(); ++i) {
     if (!std::ranges::all_of(shared_[i].holders, goes)) continue;
     series_->checkpoints[shared_[i].holders.back()].bytes += freeable_[i];
-    credited += freeable_[i];
+    plan.shared_bytes += freeable_[i];
   }
-  return credited;
+  if (!cap || bytes_that_stay() <= *cap) return;
+  plan.errors.push_back(fmt::format(
+      "cannot meet --max-size {}: the newest and the protected checkpoints of {} alone take more, "
+      "so the cap took none, and {} stay",
+      text::bytes_text(*cap), text::quoted(series_->name), text::bytes_text(bytes_that_stay())));
 }
 
 }  // namespace evenkeep::prune

@@ -16,12 +16,17 @@ class Space {
   [[nodiscard]] const std::vector<SharedSize>& shared() const { return shared_; }
   /// What each holds that others of the series do not, even if something outside it does.
   [[nodiscard]] const std::vector<std::uint64_t>& sizes() const { return sizes_; }
-  [[nodiscard]] std::uint64_t bytes_that_stay() const;
-  /// Once all is decided: adds each shared file that is freed to the last holder's `bytes`, and
-  /// returns their sum.
-  std::uint64_t credit_shared_files(const std::map<Entry, std::string>& obstacles);
+  /// Its index in the series, also for a copy of it.
+  [[nodiscard]] std::size_t index_of(const Checkpoint& checkpoint) const;
+  /// Once all is decided: notes what `apply` is to check and what is in its way, credits each
+  /// shared file that is freed to its last holder, and reports a cap that is not met.
+  void settle_accounts(Plan& plan, std::optional<std::uint64_t> cap);
 
  private:
+  [[nodiscard]] std::uint64_t bytes_that_stay() const;
+  void observe(Plan& plan) const;
+
+  Folder* folder_;
   Series* series_;
   std::vector<std::uint64_t> sizes_;
   std::vector<SharedSize> shared_;

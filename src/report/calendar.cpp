@@ -3,8 +3,7 @@
 #include <cmath>
 #include <ctime>
 
-#include "names/date_reading.hpp"
-#include "names/zone.hpp"
+#include "dates/zone.hpp"
 #include "report/output.hpp"
 #include "store/errors.hpp"
 #include "text/ascii.hpp"

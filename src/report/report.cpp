@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "names/dates.hpp"
+#include "dates/dates.hpp"
 #include "report/prefetch.hpp"
+#include "text/ascii.hpp"
 #include "text/escape.hpp"
 #include "text/sizes.hpp"
 
@@ -88,24 +89,55 @@ void write_stretch(const Series& series, double stretch, double bound, Output& o
             shown(back * stretch), stretch, bound);
 }
 
-void write_series(const Plan& plan, const Series& series, Output& out) {
-  out.print("{}{}{}: {} checkpoint{} ({})\n", series.layout, series.layout.empty() ? "" : " ",
-            text::printable(series.name), series.checkpoints.size(),
-            series.checkpoints.size() == 1 ? "" : "s", series.evidence);
+/// A plan with more rows than this is folded, and so is a longer stretch that stays for one hold.
+constexpr std::size_t most_rows = 50;
+constexpr std::size_t longest_stretch_of_holds = 10;
+
+void write_rows(const Plan& plan, const Series& series, Rows rows, Output& out) {
   const bool colour = out.has_colour();
   const std::string_view keep = colour ? "  \033[32mkeep\033[0m    " : "  keep    ";
   const std::string_view remove = colour ? "  \033[31mremove\033[0m  " : "  remove  ";
-  for (const Checkpoint& checkpoint : series.checkpoints) {
-    prefetch_names(plan.names, series, checkpoint);
+  const auto is_stuck = [&](const Checkpoint& each) {
+    return !plan.obstacles.empty() && plan.obstacles.contains(series.entries[each.first]);
+  };
+  const auto why = [&](const Checkpoint& each) {
+    return is_stuck(each)                            ? "not_removable"
+           : each.verdict == Verdict::State::damaged ? "damaged"
+                                                     : each.why();
+  };
+  const std::vector<Checkpoint>& all = series.checkpoints;
+  const bool folds = rows == Rows::folded && all.size() > most_rows;
+  for (std::size_t start = 0, end = 1, alike = 0; start < all.size(); start = end++) {
+    const Checkpoint& first = all[start];
+    const auto is_alike = [&](const Checkpoint& each) {
+      return each.reason == first.reason && each.hold == first.hold &&
+             is_stuck(each) == is_stuck(first);
+    };
+    for (alike = std::max(alike, end); folds && alike < all.size() && is_alike(all[alike]);)
+      ++alike;
+    const bool is_policy = first.reason == Reason::anchor || first.reason == Reason::taper;
+    if (!first.stays() || (alike - start > longest_stretch_of_holds && !is_policy)) end = alike;
+    prefetch_names(plan.names, series, first);
     constexpr std::string_view padding = "              ";
-    const bool is_stuck =
-        !plan.obstacles.empty() && plan.obstacles.contains(series.entries[checkpoint.first]);
-    const std::string_view why = is_stuck ? "not_removable" : checkpoint.why();
-    out << (checkpoint.stays() || is_stuck ? keep : remove) << why << padding.substr(why.size());
-    if (plan.has_sizes) out.print("{:>10}  ", text::bytes_text(checkpoint.bytes));
-    write_name(plan, series, checkpoint, out);
+    out << (first.stays() || is_stuck(first) ? keep : remove) << why(first)
+        << padding.substr(why(first).size());
+    std::uint64_t bytes = 0;
+    for (std::size_t i = start; i < end && plan.has_sizes; ++i) bytes += all[i].bytes;
+    if (plan.has_sizes) out.print("{:>10}  ", text::bytes_text(bytes));
+    if (end == start + 1) {
+      write_name(plan, series, first, out);
+    } else {
+      out.print("{} to {} ({})", text::printable(plan.names[series.entries[first.first]]),
+                text::printable(plan.names[series.entries[all[end - 1].first]]), end - start);
+    }
     out << "\n";
   }
+  if (folds) out << "  (--all shows every checkpoint)\n";
+}
+
+void write_series(const Plan& plan, const Series& series, Rows rows, Output& out) {
+  write_heading(plan, series, out);
+  write_rows(plan, series, rows, out);
   if (series.newest <= series.origin) return;
   out.print("  {} |{}| {}\n", position_text(series.origin, series.scale), timeline(series),
             position_text(series.newest, series.scale));
@@ -125,8 +157,37 @@ std::string position_text(const Position& position, Scale scale) {
   return scale == Scale::steps ? std::to_string(position.whole) : fmt::format("{}", position.real);
 }
 
-void write_plan(const Plan& plan, Output& out) {
-  for (const Series& series : plan.series) write_series(plan, series, out);
+void write_heading(const Plan& plan, const Series& series, Output& out) {
+  out.print("{}{}{}: {} checkpoint{} ({}{})\n", series.layout, series.layout.empty() ? "" : " ",
+            text::printable(series.name), series.checkpoints.size(),
+            series.checkpoints.size() == 1 ? "" : "s", plan.is_guess ? "a guess: " : "",
+            series.evidence);
+}
+
+void write_abandoned(const Plan& plan, Output& out) {
+  if (plan.abandoned_bytes == 0) return;
+  out.print("abandoned/ holds {}; `evenkeep purge` empties it.\n",
+            text::bytes_text(plan.abandoned_bytes));
+}
+
+void write_guess(const Plan& plan, std::string_view way_out, Output& out) {
+  // More series than this would fill the screen, and the JSON has them.
+  constexpr std::size_t most_series = 3;
+  const std::size_t start = plan.declaration.find("[[series]]");
+  if (!plan.is_guess || start == std::string::npos || plan.series.size() > most_series) return;
+  out.print("This plan is a guess. {}:\n", way_out);
+  text::for_each_piece(
+      std::string_view(plan.declaration).substr(start), "\n", [&](std::string_view line) {
+        const std::size_t comment = line.rfind("  # ");
+        const bool has_comment = comment != line.npos && line.find('"', comment) == line.npos;
+        out << "  " << text::printable(text::trimmed(has_comment ? line.substr(0, comment) : line))
+            << "\n";
+      });
+}
+
+void write_plan(const Plan& plan, Output& out, Rows rows) {
+  for (const Series& series : plan.series) write_series(plan, series, rows, out);
+  write_abandoned(plan, out);
 }
 
 std::string summary_of(const Plan& plan, const Result& result) {
@@ -139,20 +200,27 @@ std::string summary_of(const Plan& plan, const Result& result) {
                      result.removed, result.kept, text::bytes_text(result.bytes_freed));
 }
 
-std::vector<std::string> warnings_of(const Plan& plan, bool applying) {
-  std::vector<std::string> warnings = plan.warnings;
+std::vector<Warning> warnings_of(const Plan& plan, bool applying) {
+  std::vector<Warning> warnings = plan.warning_details;
   if (applying) return warnings;
-  for (const auto& [entry, message] : plan.obstacles) warnings.push_back(message);
+  for (const auto& [entry, message] : plan.obstacles)
+    warnings.push_back({Warning::Kind::not_removable, std::string(plan.names[entry]), message});
   return warnings;
 }
 
-void write_warnings(const Plan& plan, bool applying, std::string_view where, Output& out) {
-  for (const std::string& warning : warnings_of(plan, applying))
-    out << "evenkeep: warning: " << where << warning << "\n";
-  for (const auto& [entry, cause] : plan.unplaced) {
+void write_warnings(const Plan& plan, bool applying, std::string_view where, Output& out,
+                    Rows rows) {
+  for (const Warning& warning : warnings_of(plan, applying))
+    out << "evenkeep: warning: " << where << warning.message << "\n";
+  constexpr std::size_t most_unplaced = 20;
+  const std::size_t shown =
+      std::min(plan.unplaced.size(), rows == Rows::all ? SIZE_MAX : most_unplaced);
+  for (const auto& [entry, cause] : std::span(plan.unplaced).first(shown))
     out << "evenkeep: warning: left " << text::quoted(plan.names[entry]) << " alone: " << cause
         << "\n";
-  }
+  if (shown < plan.unplaced.size())
+    out.print("evenkeep: warning: left {} more alone; --all names them\n",
+              plan.unplaced.size() - shown);
 }
 
 void write_errors(const Result& result, std::string_view where, Output& out) {

@@ -123,6 +123,26 @@ class LocalStore final : public Store {
     return follow_local_link(real_root_, link);
   }
 
+  /// Most file systems give each name's type with it, which saves asking about every file.
+  std::vector<std::string> links_under(const std::string& folder) override {
+    Descriptor opened(::openat(root_.get(), folder.c_str(), folder_flags));
+    const std::unique_ptr<DIR, int (*)(DIR*)> stream(opened ? ::fdopendir(opened.get()) : nullptr,
+                                                     ::closedir);
+    if (!stream) return Store::links_under(folder);
+    std::ignore = opened.release();
+    std::vector<std::string> links;
+    errno = 0;
+    for (const dirent* entry = nullptr; (entry = ::readdir(stream.get())) != nullptr; errno = 0) {
+      const std::string_view name = entry->d_name;
+      if (entry->d_type == DT_UNKNOWN) return Store::links_under(folder);
+      if (entry->d_type == DT_LNK) links.push_back(text::joined(folder, name));
+      if (entry->d_type == DT_DIR && name != "." && name != "..")
+        std::ranges::move(links_under(text::joined(folder, name)), std::back_inserter(links));
+    }
+    if (errno != 0) throw posix::read_error(locate(folder), errno);
+    return links;
+  }
+
   Guard lock(const std::string& folder, const OnWait& on_wait) override {
     Descriptor opened = open_folder(folder);
     require(static_cast<bool>(opened), "lock", folder);

@@ -11,7 +11,7 @@
 
 namespace evenkeep::prune::own {
 
-/// How all but `abandoned` start.
+/// How all but `abandoned` and `declaration` start.
 inline constexpr std::string_view prefix = ".evenkeep-";
 inline constexpr std::string_view lock = ".evenkeep-lock";
 /// A checkpoint that has lost its name, and is to be deleted.
@@ -25,6 +25,7 @@ inline constexpr std::string_view removal_journal = ".evenkeep-removing-";
 inline constexpr std::string_view rollback_journal = ".evenkeep-rollback";
 /// Where a rollback puts the checkpoints that it sets aside.
 inline constexpr std::string_view abandoned = "abandoned";
+inline constexpr std::string_view declaration = "evenkeep.toml";
 
 /// `start`, and an ending that no other process or machine will choose.
 inline std::string unique(std::string_view start) {

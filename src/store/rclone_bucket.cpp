@@ -6,7 +6,7 @@
 #include <system_error>
 #include <utility>
 
-#include "names/dates.hpp"
+#include "dates/dates.hpp"
 #include "store/errors.hpp"
 #include "store/json.hpp"
 #include "store/process.hpp"

@@ -100,6 +100,15 @@ def reasons(report):
     }
 
 
+def actions(report):
+    return {
+        name: checkpoint["action"]
+        for series in report["series"]
+        for checkpoint in series["checkpoints"]
+        for name in checkpoint["names"]
+    }
+
+
 def select(lines, keep, *options, **keywords):
     text = lines if isinstance(lines, str | bytes) else "".join(f"{line}\n" for line in lines)
     return evenkeep("select", "--keep", keep, *options, stdin=text, **keywords).out.splitlines()

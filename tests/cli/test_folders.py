@@ -8,7 +8,7 @@ from fnmatch import filter as fitting
 
 import pytest
 import tomllib
-from support import ROOT, evenkeep, prune
+from support import ROOT, actions, evenkeep, prune
 
 SHELL = r"""
 set -e
@@ -29,7 +29,7 @@ CASES = [
     for path in sorted((ROOT / "tests/folders").glob("*.toml"))
     for case in tomllib.loads(path.read_text())["case"]
 ]
-LAYOUTS = [json.loads(path.read_text()) for path in sorted((ROOT / "data/layouts").iterdir())]
+LAYOUTS = [tomllib.loads(path.read_text()) for path in sorted((ROOT / "data/layouts").iterdir())]
 
 
 def bash(script, folder):
@@ -85,14 +85,30 @@ def test_folder(case, tmp_path):
     assert expect in ("refuse", "spare") or len(left) <= case["most"], sorted(left)
 
 
+@pytest.mark.parametrize(
+    "case",
+    [case for case in CASES if case["expect"] == "prune" and "list" not in case],
+    ids=lambda case: case["name"],
+)
+def test_a_guess_plans_as_its_declaration_and_twice_is_once(case, tmp_path):
+    bash(case["make"], tmp_path)
+    options = shlex.split(case["args"])
+    guessed = json.loads(evenkeep("prune", tmp_path, "--json", *options).out)
+    (tmp_path / "evenkeep.toml").write_text(guessed["declaration"])
+    declared = json.loads(evenkeep("prune", tmp_path, "--json", "--no-guess", "--apply").out)
+    assert actions(declared) == actions(guessed) and not declared["guessed"]
+    (tmp_path / "evenkeep.toml").unlink()
+    assert json.loads(evenkeep("prune", tmp_path, "--json", *options).out)["removed"] == 0
+
+
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout["name"])
 def test_layout(layout, tmp_path_factory):
-    assert layout["source"] and layout["examples"]
+    assert layout["source"] and layout["example"]
     assert layout["name"] in evenkeep("layouts").out
-    for example in layout["examples"]:
+    for example in layout["example"]:
         folder = tmp_path_factory.mktemp("layout")
         bash(example["make"], folder)
-        expected = without(files_in(folder), bash(f"echo {example['removes']}", folder).split())
+        expected = without(files_in(folder), bash(f"echo '' {example['removes']}", folder).split())
         assert expected < files_in(folder)
         [series] = prune(folder, 1)["series"]
         assert (series["layout"], series["basis"]) == (layout["name"], "layout")

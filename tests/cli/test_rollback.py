@@ -112,5 +112,6 @@ def test_it_refuses_where_it_could_not_set_aside_or_cannot_tell_the_series(run, 
     before = tree(run)
     assert "in the way" in roll_back(run, 25, code=2).err and tree(run) == before
     two = tmp_path / "two"
-    make(two, *(f"{model}-step-{step}.pt" for model in ("ant", "bee") for step in (10, 20, 30)))
+    make(two, *(f"ant-step-{step}.pt" for step in (10, 20, 30)))
+    make(two, *(f"bee-step-{step}.pt" for step in (12, 24, 36)))
     assert "--match" in roll_back(two, 15, code=2).err and len(listing(two)) == 6

@@ -24,17 +24,20 @@ def test_a_low_number_written_just_now_stays(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("whole", "half", "content"),
+    ("whole", "half", "content", "why"),
     [
-        (["s{}/model", "s{}/optimizer"], "s300/model", "data"),
-        (["s{}"], "s300", ""),
-        (["s{}"], "s300", "dat"),
+        (["s{}/model", "s{}/optimizer"], "s300/model", "data", ("stand_in", "newest")),
+        (["s{}"], "s300", "", ("newest", "unfinished")),
+        (["s{}"], "s300", "dat", ("stand_in", "newest")),
     ],
 )
-def test_a_half_written_checkpoint_is_not_counted(tmp_path, whole, half, content):
+def test_a_half_written_checkpoint_does_not_replace_a_whole_one(
+    tmp_path, whole, half, content, why
+):
     make(tmp_path, *(form.format(step) for form in whole for step in (100, 200)))
     make(tmp_path, half, content=content)
-    assert reasons(prune(tmp_path, 1))["s300"] == "unfinished"
+    found = reasons(prune(tmp_path, 1, "--match", "s{step}"))
+    assert (found["s200"], found["s300"]) == why
     assert listing(tmp_path) == {"s200", "s300"}
 
 
@@ -83,7 +86,7 @@ def test_several_pruners_at_once_do_what_one_does(tmp_path):
 
 def test_a_victim_that_is_already_gone_is_no_error(tmp_path):
     make(tmp_path, *(f"checkpoint-{step}" for step in range(1, 5000)))
-    command = [BIN / "evenkeep", "prune", tmp_path, "--keep", "1", "--apply"]
+    command = [BIN / "evenkeep", "prune", tmp_path, "--keep", "1", "--apply", "--all"]
     # The plan is longer than a pipe holds, so the pruner waits before it deletes.
     with subprocess.Popen(command, stdout=subprocess.PIPE) as pruner:
         pruner.stdout.readline()
@@ -149,13 +152,13 @@ def test_a_kill_at_any_call_leaves_each_checkpoint_whole_or_gone(tmp_path, parts
 
 @pytest.mark.parametrize("start", ["a b ", "q\"'", "-rf", "new\nline", "\udcff\udcfe", "\033[mx"])
 def test_odd_names_are_handled_exactly(tmp_path, start):
-    make(tmp_path, f"{start}_10", f"{start}_20")
+    make(tmp_path, f"{start}_step10", f"{start}_step20")
     shown = evenkeep("prune", tmp_path, "--keep", 1).stdout.decode()
-    assert "\033" not in shown and len(shown.splitlines()) == 6
+    assert "\033" not in shown and len(shown.splitlines()) == 9
     victim = prune(tmp_path, 1)["series"][0]["checkpoints"][0]
     exact = bytes.fromhex(victim["names_hex"][0]) if "names_hex" in victim else victim["names"][0]
-    assert os.fsdecode(exact) == f"{start}_10"
-    assert listing(tmp_path) == {f"{start}_20"}
+    assert os.fsdecode(exact) == f"{start}_step10"
+    assert listing(tmp_path) == {f"{start}_step20"}
 
 
 def test_a_copy_of_a_large_tree_that_lost_most_files_is_not_the_last_whole_one(tmp_path):

@@ -167,7 +167,7 @@ def test_a_line_that_cannot_be_placed_is_reported_and_stays():
 
 
 def test_odd_names_pass_through_exactly():
-    names = [b"-a b\n\xff_10", b"-a b\n\xff_20"]
+    names = [b"-a b\n\xff_step10", b"-a b\n\xff_step20"]
     text = b"\0".join(names)
     assert evenkeep("select", "--keep", 1, "-0", stdin=text).stdout == names[0] + b"\0"
     assert "-0" in evenkeep("select", "--keep", 1, stdin=text, code=2).err

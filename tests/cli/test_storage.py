@@ -35,12 +35,20 @@ def test_a_tracker_that_cannot_be_read_is_not_absent(tmp_path, error):
         assert tracker in result.err and tree(tmp_path) == before
 
 
-@pytest.mark.parametrize("closed", ["step-3", "exports"])
-def test_a_folder_that_cannot_be_read_may_hold_a_link(tmp_path, closed):
-    make(tmp_path, *FOLDERS, "exports/")
+def test_a_checkpoint_that_cannot_be_read_may_hold_a_link(tmp_path):
+    make(tmp_path, *FOLDERS)
+    (tmp_path / "step-3").chmod(0)
+    assert "step-3" in apply(tmp_path, code=2, before=UNPRIVILEGED).err
+    assert len(listing(tmp_path)) == 3
+
+
+@pytest.mark.parametrize("closed", ["exports", "export-2026-03-01"])
+def test_a_neighbour_that_cannot_be_read_is_only_warned_of(tmp_path, closed):
+    make(tmp_path, *FOLDERS, f"{closed}/")
     (tmp_path / closed).chmod(0)
-    assert closed in apply(tmp_path, code=2, before=UNPRIVILEGED).err
-    assert len(listing(tmp_path)) == 4
+    [warning] = json.loads(apply(tmp_path, before=UNPRIVILEGED).out)["warning_details"]
+    assert (warning["kind"], warning["subject"]) == ("unreadable", closed)
+    assert listing(tmp_path) == {"step-3", closed}
 
 
 def test_a_lock_on_the_folder_itself_does_not_hang(tmp_path):

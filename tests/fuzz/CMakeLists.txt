@@ -1,5 +1,5 @@
 # Without libFuzzer they are only declared, so that the linter finds their flags.
-foreach(target IN ITEMS checker dates listing names verify)
+foreach(target IN ITEMS checker dates declaration listing names verify)
   if(EVENKEEP_FUZZERS)
     add_executable(fuzz-${target} ${target}.cpp)
     target_link_options(fuzz-${target} PRIVATE -fsanitize=fuzzer)

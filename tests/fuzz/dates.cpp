@@ -1,4 +1,4 @@
-#include "names/dates.hpp"
+#include "dates/dates.hpp"
 
 #include <cmath>
 

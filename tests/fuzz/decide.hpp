@@ -17,6 +17,7 @@ inline void check_plan(const evenkeep::prune::Plan& plan) {
     insist(std::ranges::any_of(series.checkpoints, &prune::Checkpoint::stays));
   }
   report::Output out;
+  report::write_guess(plan, "", out);
   report::write_plan(plan, out);
   report::write_warnings(plan, false, "", out);
   report::write_json(plan, forecast(plan), out);

@@ -1,5 +1,5 @@
-// Makes up true histories, renders them as folders, and prunes them as they grow. The oracle knows
-// the history, and uses nothing of what the pruner has read.
+// Makes up true histories, renders them as folders in many spellings, and prunes them as they grow.
+// The oracle knows the history, and uses nothing of what the pruner has read.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -156,23 +156,23 @@ std::size_t expect_nothing_lost(const History& history) {
   EXPECT_TRUE(std::ranges::all_of(history.others, exists));
   const double origin = history.is_dated() ? history.saves.front().position : 0;
   double kept = origin;
-  double last_whole = origin;
+  const Save* last_whole = &history.saves.front();
   double worst = 0;
   std::size_t left = 0;
   for (const Save& save : history.saves) {
     const bool stays = std::ranges::all_of(save.files, exists);
     EXPECT_TRUE(stays || std::ranges::none_of(save.files, exists)) << "torn: " << save.files[0];
-    if (!save.is_whole) continue;
+    // These formats are unknown, so the bound is over all saves, and the last whole one stays too.
     if (stays) kept = save.position;
-    left += stays ? 1 : 0;
-    last_whole = save.position;
+    left += stays && save.is_whole ? 1 : 0;
+    last_whole = save.is_whole ? &save : last_whole;
     worst = std::max(worst, save.position - kept);
   }
-  EXPECT_EQ(kept, last_whole);
+  EXPECT_TRUE(exists(last_whole->files[0]));
   EXPECT_TRUE(!history.is_dated() || exists(history.saves.front().files[0]));
   const std::size_t k = history.options.keep - (history.is_dated() ? 2 : 1);
   const double share = k == 0 ? 1 : Schedule::best(k).efficiency() / static_cast<double>(k + 1);
-  EXPECT_LE(worst, share * (last_whole - origin));
+  EXPECT_LE(worst, share * (history.saves.back().position - origin));
   return left;
 }
 
@@ -191,7 +191,7 @@ TEST(Histories, LoseNothingAsTheyGrow) {
       const std::size_t left = expect_nothing_lost(history);
       ASSERT_FALSE(HasFailure()) << "seed " << seed << ", " << before << "\nand then "
                                  << history.describe();
-      // The audit may hold a few on top.
+      // Stand-ins come on top.
       if (saves == 40 && has_pruned && left <= history.options.keep + 2) ++pruned;
     }
   }

@@ -2,10 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include <evenkeep/prune.hpp>
 #include <map>
 
-#include "names/choose.hpp"
-#include "names/detect.hpp"
+#include "dates/dates.hpp"
+#include "text/ascii.hpp"
 #include "text/sizes.hpp"
 
 namespace evenkeep::testing {
@@ -14,17 +15,15 @@ namespace {
 using namespace prune;
 
 /// The series of a listing of names, which spaces separate.
-std::vector<Found> series_in(std::string_view listing, const Naming& naming = {}) {
-  Names names;
-  text::for_each_piece(listing, " ", [&](std::string_view name) { names.add(name); });
-  Sight nothing;
-  Scene scene{names, nothing};
-  Detection detection = detect_series(scene, naming, Zone("UTC"));
-  choose_series(detection, scene, {"the test", naming.match, false, 0});
-  return std::move(detection.found);
+std::vector<Series> series_in(std::string listing, Naming naming = {}) {
+  std::ranges::replace(listing, ' ', '\n');
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
+      ::fmemopen(listing.data(), listing.size(), "rb"), std::fclose);
+  naming.zone = "UTC";
+  return plan(file.get(), "the test", Format::names, {.keep = 1, .naming = naming}).series;
 }
 
-Error refusal_of(std::string_view listing) {
+Error refusal_of(const std::string& listing) {
   try {
     series_in(listing);
   } catch (const Error& refusal) {
@@ -38,13 +37,13 @@ TEST(Names, EachBasisIsNamed) {
       {"checkpoint-1 checkpoint-2", {Basis::layout, "checkpoint-{step}"}},
       {"db-2026-03-01.gz db-2026-03-02.gz", {Basis::date, "db-{date}.gz"}},
       {"epoch_1.bin epoch_2.bin", {Basis::word, "epoch_{step}.bin"}},
-      {"melt.1000.x melt.3000.x", {Basis::stride, "melt.{step}.x"}},
+      {"agent_1000.pt agent_3000.pt", {Basis::stride, "agent_{step}.pt"}},
   };
   for (const auto& [listing, expected] : cases) {
-    const Series series = series_in(listing).at(0).series;
+    const Series series = series_in(listing).at(0);
     EXPECT_EQ(std::pair(series.basis, series.name), expected);
   }
-  EXPECT_EQ(series_in("a1 a2", {.match = "a{step}"}).at(0).series.basis, Basis::match);
+  EXPECT_EQ(series_in("a1 a2", {.match = "a{step}"}).at(0).basis, Basis::match);
 }
 
 TEST(Names, DatesAreReadAsPeopleWriteThem) {
@@ -62,7 +61,7 @@ TEST(Names, DatesAreReadAsPeopleWriteThem) {
       {"a-2026-03-01T03:00+02:00 a-2026-03-01T02:00+00:00", "2026-03-01T02:00:00Z"},
   };
   for (const auto& [listing, expected] : last_dates) {
-    EXPECT_EQ(utc_text(series_in(listing).at(0).series.checkpoints.back().position.real), expected)
+    EXPECT_EQ(utc_text(series_in(listing).at(0).checkpoints.back().position.real), expected)
         << listing;
   }
 }
@@ -70,12 +69,12 @@ TEST(Names, DatesAreReadAsPeopleWriteThem) {
 TEST(Names, ADateWithTwoReadingsIsAskedFor) {
   EXPECT_EQ(refusal_of("a-03-04-2026 a-04-03-2026").kind(), Error::Kind::ambiguous);
   const Naming day_first{.date_order = DateOrder::day_first};
-  EXPECT_EQ(series_in("a-03-04-2026 a-04-03-2026", day_first).at(0).newest(), 0U);
+  EXPECT_EQ(series_in("a-03-04-2026 a-04-03-2026", day_first).at(0).entries.back(), 0U);
 }
 
 TEST(Names, AdviceJoinsCompanionsAndIsLeftOutWhereItWouldHarm) {
-  EXPECT_EQ(refusal_of("G_100.pth G_200.pth D_100.pth D_200.pth").patterns().at(0),
-            "{D,G}_{step}.pth");
+  EXPECT_EQ(series_in("G_100.pth G_200.pth D_100.pth D_200.pth").at(0).name, "{D,G}_{step}.pth");
+  EXPECT_EQ(refusal_of("u_1.x u_2.x u_3.x v_1.x v_2.x v_3.x").patterns().at(0), "{u,v}_{step}.x");
   for (const char* listing : {"restart.0 restart.1 restart.2", "daily.0 daily.1",
                               "mysql-bin.000011 mysql-bin.000012", "IMG_0100.jpg IMG_0200.jpg"}) {
     EXPECT_EQ(refusal_of(listing).patterns(), std::vector<std::string>()) << listing;

@@ -1,4 +1,4 @@
-// The audit's rules and the options, one at a time.
+// The holds and the options, one at a time.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -25,31 +25,36 @@ class Planning : public ::testing::Test {
   MemoryStore store;
 };
 
-TEST_F(Planning, StubsAreNeverAcceptedHoweverMany) {
+TEST_F(Planning, StubsNeverPushOutTheLastWholeSaveAndDoNotPileUp) {
   save_up_to(30);
-  for (int step = 40; step < 3000; step += 10) save(step, 20);
-  EXPECT_EQ(why(30), "newest");
-  EXPECT_EQ(why(2990), "unfinished");
-  EXPECT_EQ(plan(store, {.keep = 1}).warnings.size(), 11U);
+  for (int step = 40; step < 3000; step += 10) {
+    save(step, 20);
+    prune_now(store, {.keep = 1});
+  }
+  EXPECT_EQ(store.files(), (std::set<std::string>{"step-30.pt", "step-2990.pt"}));
+  EXPECT_EQ(why(30), "stand_in");
+  const Warning warning = plan(store, {.keep = 1}).warning_details.at(0);
+  EXPECT_EQ(std::pair(warning.kind, warning.subject),
+            std::pair(Warning::Kind::stand_in, std::string("step-30.pt")));
 }
 
-TEST_F(Planning, ALastingChangeIsAcceptedWithTheLastOfTheOldKindKept) {
+TEST_F(Planning, ALastingChangeCostsOneStandIn) {
   save_up_to(30);
   for (int step = 40; step <= 600; step += 10) {
     save(step, 30'000);
     prune_now(store, {.keep = 3});
-    ASSERT_LE(store.files().size(), 6U);
+    ASSERT_LE(store.files().size(), 4U);
   }
-  EXPECT_EQ(why(30, {.keep = 3}), "last_of_kind");
+  EXPECT_EQ(why(30, {.keep = 3}), "stand_in");
   EXPECT_EQ(why(600, {.keep = 3}), "newest");
 }
 
-TEST_F(Planning, AnOutageIsBrokenOnceTheOldKindIsBack) {
+TEST_F(Planning, AnOutageNeedsNoHoldOnceTheOldKindIsBack) {
   for (int step = 10; step <= 200; step += 10)
     save(step, step > 50 && step < 150 ? 30'000 : 100'000 + step);
-  EXPECT_EQ(why(100), "unfinished");
-  EXPECT_EQ(std::pair(why(40), why(50)),
-            std::pair(std::string("surplus"), std::string("last_of_kind")));
+  EXPECT_EQ(forecast(plan(store, {.keep = 1})).kept, 1U);
+  // The one anchor falls in the outage.
+  EXPECT_EQ(why(50, {.keep = 2}), "stand_in");
 }
 
 TEST_F(Planning, ABrokenFirstSaveIsNotTheOrigin) {

@@ -1,0 +1,27 @@
+#pragma once
+
+// Finds the declaration that applies, and lays the caller's options over it.
+
+#include "declare/declaration.hpp"
+
+namespace evenkeep::prune {
+
+/// The text of the store's own `evenkeep.toml`, or nothing.
+std::optional<std::string> own_declaration(Store& store);
+/// That of `naming.config`, or else the store's own, or else that of the tree which it is in. The
+/// store is null for a listing.
+std::optional<Declaration> declaration_for(Store* store, const Naming& naming);
+/// The text of the nearest `recursive` declaration in a local folder above the store, or empty.
+std::string declaration_above(const Store& store);
+
+/// The options, with what they leave unset taken from the declared policy.
+Options overlaid(Options given, const Options& declared);
+/// Warns of each option that weakens what is declared. The plan has been made.
+void warn_of_overrides(const Options& given, const Options& declared, Plan& plan);
+/// Throws an `Error` unless there is a rule for what to keep.
+void require_policy(const Options& options);
+
+/// The command that would declare these options for the folder, to which a `--match` can be added.
+std::string init_command(const Store& store, const Options& options);
+
+}  // namespace evenkeep::prune
