@@ -58,7 +58,8 @@ bool exhaust(const SearchOptions& options, Annealer& annealer, const Machine& ma
       announce(options, annealer, machine);
     }
     prover.advance(
-        {options.k, just_below(annealer.best().efficiency), options.property_4, default_format}, {});
+        {options.k, just_below(annealer.best().efficiency), options.property_4, default_format},
+        {});
     if (!options.quiet) machine.report(prover);
   }
   return true;
