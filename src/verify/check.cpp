@@ -133,14 +133,24 @@ class Examiner {
                                  " bytes, and its index needs " + std::to_string(shard.size));
     }
     if (shard.extents.empty()) return;
-    with_file(member, [&](const File& file) {
+    crew_->expect(member.size());
+    try {
+      with_file(member, [&](const File& file) { check_extents(file, shard.extents); });
+    } catch (const Flaw& flaw) {
+      member.conclude(State::damaged, flaw.cause);
+    }
+  }
+
+  /// In runs, each long enough to be worth a thread's setting up.
+  void check_extents(const File& file, const std::vector<Shard::Extent>& extents) const {
+    const std::size_t runs = std::min<std::uint64_t>(extents.size(), file.size / (8 << 20) + 1);
+    crew_->for_each(runs, [&](std::size_t run) {
       FileInput input(file);
-      for (const Shard::Extent& extent : shard.extents) {
-        Cursor cursor{input, extent.offset};
-        if (checksum_of(cursor, extent.size, crc32c_of) == extent.crc32c) continue;
-        return member.conclude(
-            State::damaged,
-            "the tensor at byte " + std::to_string(extent.offset) + " does not match its checksum");
+      for (auto i = extents.size() * run / runs; i < extents.size() * (run + 1) / runs; ++i) {
+        Cursor cursor{input, extents[i].offset};
+        if (checksum_of(cursor, extents[i].size, crc32c_of) == extents[i].crc32c) continue;
+        damaged("the tensor at byte " + std::to_string(extents[i].offset) +
+                " does not match its checksum");
       }
     });
   }
@@ -258,7 +268,7 @@ std::vector<Verdict> check(Store& store, std::span<const Files> checkpoints, Ver
     examiner.relate(members);
     verdicts.push_back(verdict_of(members));
   }
-  if (on_progress) on_progress(total, total);
+  if (on_progress) on_progress(crew.total(), crew.total());
   return verdicts;
 }
 

@@ -18,6 +18,9 @@ class Crew {
   void for_each(std::size_t count, const std::function<void(std::size_t)>& work);
   /// Counts bytes as checked. It throws if the check has been given up.
   void advance(std::uint64_t bytes);
+  /// More to check has come to light. Only the thread that made it calls these.
+  void expect(std::uint64_t bytes) { total_ += bytes; }
+  [[nodiscard]] std::uint64_t total() const { return total_; }
 
  private:
   bool take_spare_thread();

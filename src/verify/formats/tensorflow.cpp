@@ -106,6 +106,11 @@ void check_tensorflow(Job& job) {
   for_each_in_block(footer, bytes_left, [&](Cursor& handle, std::uint64_t /*end*/) {
     for_each_in_block(handle, bytes_left, note_entry);
   });
+  for (const Shard& shard : shards) {
+    std::uint64_t bytes = 0;
+    for (const Shard::Extent& extent : shard.extents) bytes = plus(bytes, extent.size);
+    if (bytes > shard.size) unknown("its tensors overlap");
+  }
 }
 
 /// The first entry has an empty key. Its value has the number of files, and soon the version.
