@@ -7,6 +7,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 #include <evenkeep/rollback.hpp>
@@ -124,7 +125,68 @@ Naming naming_from(const nb::dict& given) {
           .now = point_from(given["now"]),
           .each_series = nb::cast<bool>(given["each_series"]),
           .atomic_saves = nb::cast<bool>(given["atomic_saves"]),
-          .others = names_from(given["others"])};
+          .others = names_from(given["others"]),
+          .config = name_from(given["config"]),
+          .layout = name_from(given["layout"]),
+          .no_guess = nb::cast<bool>(given["no_guess"]),
+          .allow_empty = nb::cast<bool>(given["allow_empty"])};
+}
+
+std::optional<Verify> level_from(nb::handle value) {
+  if (value.is_none()) return std::nullopt;
+  return static_cast<Verify>(nb::cast<int>(value));
+}
+
+/// Lets Ctrl-C end a long check.
+void check_signals(std::uint64_t /*done*/, std::uint64_t /*total*/) {
+  const nb::gil_scoped_acquire in_python;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+Options options_from(const nb::dict& given) {
+  return {.keep = nb::cast<std::size_t>(given["keep"]),
+          .keep_last = nb::cast<std::size_t>(given["keep_last"]),
+          .taper = nb::cast<std::size_t>(given["taper"]),
+          .max_age = point_from(given["max_age"]),
+          .max_size = nb::cast<std::optional<std::uint64_t>>(given["max_size"]),
+          .pins = names_from(given["pins"]),
+          .origin = point_from(given["origin"]),
+          .naming = naming_from(given),
+          .keep_best = nb::cast<std::size_t>(given["keep_best"]),
+          .metric = name_from(given["metric"]),
+          .best = static_cast<Best>(nb::cast<int>(given["best"])),
+          .keep_every = point_from(given["keep_every"]),
+          .verify = level_from(given["verify"]),
+          .remove_damaged = nb::cast<bool>(given["remove_damaged"]),
+          .on_progress = check_signals};
+}
+
+/// Names need not be UTF-8.
+nb::bytes bytes_of(std::string_view name) { return nb::bytes(name.data(), name.size()); }
+
+nb::list list_of(const Strings& names) {
+  nb::list list;
+  for (const std::string& name : names) list.append(bytes_of(name));
+  return list;
+}
+
+/// As `options_from` takes them, but for the naming.
+nb::dict dict_of(const Options& options) {
+  nb::dict dict;
+  dict["keep"] = options.keep;
+  dict["keep_last"] = options.keep_last;
+  dict["taper"] = options.taper;
+  dict["max_age"] = options.max_age;
+  dict["max_size"] = options.max_size;
+  dict["pins"] = list_of(options.pins);
+  dict["origin"] = options.origin;
+  dict["keep_best"] = options.keep_best;
+  dict["metric"] = bytes_of(options.metric);
+  dict["best"] = static_cast<int>(options.best);
+  dict["keep_every"] = options.keep_every;
+  dict["verify"] = options.verify ? nb::cast(static_cast<int>(*options.verify)) : nb::none();
+  dict["remove_damaged"] = options.remove_damaged;
+  return dict;
 }
 
 /// Says once that it waits, and lets Ctrl-C end that.
@@ -143,7 +205,7 @@ Turn take_turn(Store& store) {
 
 /// Runs `work(store)` while other threads run, and turns a refusal into a ValueError.
 template <class Work>
-std::string in_store(nb::handle place, Work work) try {
+auto in_store(nb::handle place, Work work) try {
   const std::unique_ptr<Store> store = nb::isinstance<nb::bytes>(place)
                                            ? open_store(name_from(place))
                                            : open_store(std::make_unique<PythonBucket>(place));
@@ -154,21 +216,42 @@ std::string in_store(nb::handle place, Work work) try {
   throw;
 }
 
+/// Calls a Python function with the names that a plan removes.
+void announce_removal(nb::handle listener, const Plan& planned) {
+  const nb::gil_scoped_acquire in_python;
+  nb::list names;
+  for (const Series& series : planned.series) {
+    for (const Checkpoint& checkpoint : series.checkpoints) {
+      if (checkpoint.stays()) continue;
+      for (const Entry entry : series.entries_of(checkpoint))
+        names.append(bytes_of(planned.names[entry]));
+    }
+  }
+  listener(names);
+}
+
+std::string json_of(const Plan& planned, const Result& result) {
+  report::Output json;
+  report::write_json(planned, result, json);
+  return json.take();
+}
+
 std::string prune_place(nb::handle place, const nb::dict& given, bool applying) {
-  const Options options{.keep = nb::cast<std::size_t>(given["keep"]),
-                        .keep_last = nb::cast<std::size_t>(given["keep_last"]),
-                        .taper = nb::cast<std::size_t>(given["taper"]),
-                        .max_age = point_from(given["max_age"]),
-                        .max_size = nb::cast<std::optional<std::uint64_t>>(given["max_size"]),
-                        .pins = names_from(given["pins"]),
-                        .origin = point_from(given["origin"]),
-                        .naming = naming_from(given)};
+  const Options options = options_from(given);
+  const nb::object before_removal = given["before_removal"];
   return in_store(place, [&](Store& store) {
     const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;
     const Plan planned = plan(store, options);
-    report::Output json;
-    report::write_json(planned, turn ? apply(*turn, planned) : forecast(planned), json);
-    return json.take();
+    if (turn && !before_removal.is_none()) announce_removal(before_removal, planned);
+    return json_of(planned, turn ? apply(*turn, planned) : forecast(planned));
+  });
+}
+
+std::string inspect_place(nb::handle place, const nb::dict& given) {
+  const Options options = options_from(given);
+  return in_store(place, [&](Store& store) {
+    const Plan planned = inspect(store, options);
+    return json_of(planned, forecast(planned));
   });
 }
 
@@ -178,7 +261,10 @@ std::string roll_back(nb::handle place, const nb::dict& given, bool applying) {
       .naming = naming_from(given),
       .cut = static_cast<RollbackOptions::Cut>(nb::cast<int>(given["cut"])),
       .allow_start = nb::cast<bool>(given["allow_start"]),
-      .pins = names_from(given["pins"])};
+      .pins = names_from(given["pins"]),
+      .verify = level_from(given["verify"]),
+      .allow_suspect = nb::cast<bool>(given["allow_suspect"]),
+      .on_progress = check_signals};
   const bool deletes = nb::cast<bool>(given["delete"]);
   return in_store(place, [&](Store& store) {
     const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;
@@ -189,10 +275,55 @@ std::string roll_back(nb::handle place, const nb::dict& given, bool applying) {
   });
 }
 
+std::string find_latest(nb::handle place, const nb::dict& given) {
+  const LatestOptions options{.at_or_before = point_from(given["to"]),
+                              .naming = naming_from(given),
+                              .verify = level_from(given["verify"]),
+                              .allow_suspect = nb::cast<bool>(given["allow_suspect"]),
+                              .on_progress = check_signals};
+  return in_store(place, [&](Store& store) {
+    return report::rollback_json(latest(store, options), store, false);
+  });
+}
+
+nb::bytes declare(nb::handle place, const nb::dict& given, bool applying) {
+  const InitOptions options{.options = options_from(given),
+                            .recursive = nb::cast<bool>(given["recursive"]),
+                            .replace = nb::cast<bool>(given["replace"]),
+                            .state = name_from(given["state"]),
+                            .optional = names_from(given["optional"])};
+  return bytes_of(in_store(place, [&](Store& store) {
+    return applying ? init(store, options) : plan_init(store, options);
+  }));
+}
+
+std::optional<nb::dict> read_declared(nb::handle place) {
+  const std::optional<Options> options = in_store(place, declared_options);
+  return options ? std::optional(dict_of(*options)) : std::nullopt;
+}
+
+nb::list purge_place(nb::handle place, bool applying) {
+  const std::vector<Abandoned> found = in_store(place, [&](Store& store) {
+    const std::optional<Turn> turn = applying ? std::optional(take_turn(store)) : std::nullopt;
+    std::vector<Abandoned> planned = plan_purge(store);
+    if (turn) purge(*turn, planned);
+    return planned;
+  });
+  nb::list list;
+  for (const Abandoned& each : found)
+    list.append(nb::make_tuple(bytes_of(each.path), each.bytes, each.hold != Hold::none));
+  return list;
+}
+
 }  // namespace
 
 void bind_pruning(nb::module_& module) {
   module.def("prune", prune_place);
+  module.def("inspect", inspect_place);
   module.def("rollback", roll_back);
+  module.def("latest", find_latest);
+  module.def("init", declare);
+  module.def("declared_options", read_declared);
+  module.def("purge", purge_place);
   module.def("parse_size", text::parse_size);
 }

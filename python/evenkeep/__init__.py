@@ -9,12 +9,14 @@ from types import ModuleType
 
 from evenkeep import _native
 from evenkeep._checkpoints import Checkpoints
+from evenkeep._declare import init
 from evenkeep._native import Planner, Schedule
-from evenkeep._place import PruneError, SaveError
-from evenkeep._prune import Checkpoint, PruneResult, prune
+from evenkeep._place import PruneError, SaveError, WarningDetail
+from evenkeep._prune import Checkpoint, Inspection, PruneResult, inspect, prune
+from evenkeep._purge import PurgeResult, purge
 from evenkeep._retain import retain
 from evenkeep._rewind import Rewind
-from evenkeep._rollback import RollbackResult, rollback
+from evenkeep._rollback import Latest, RollbackResult, latest, rollback
 from evenkeep._walk_back import Action, WalkBack
 
 __version__ = _native.version
@@ -22,15 +24,23 @@ __all__ = [
     "Action",
     "Checkpoint",
     "Checkpoints",
+    "Inspection",
+    "Latest",
     "Planner",
     "PruneError",
     "PruneResult",
+    "PurgeResult",
     "Rewind",
     "RollbackResult",
     "SaveError",
     "Schedule",
     "WalkBack",
+    "WarningDetail",
+    "init",
+    "inspect",
+    "latest",
     "prune",
+    "purge",
     "retain",
     "rollback",
 ]

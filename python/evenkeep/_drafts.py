@@ -54,7 +54,7 @@ def clear_dead(folder: Path, own_job: str) -> None:
     for draft in folder.glob(f"{PREFIX}*"):
         with suppress(OSError):
             if not draft.name.startswith(PREFIX + own_job) and _is_dead(draft):
-                shutil.rmtree(draft)
+                (shutil.rmtree if draft.is_dir() else os.unlink)(draft)
 
 
 def what_was_saved(folder: Path, name: str, *, may_add_ending: bool) -> tuple[Path, str]:

@@ -12,12 +12,12 @@ from evenkeep._training import logger
 # How long a job's first save waits for a second rank. Ranks that train together are less than a
 # step apart, and a program in which one rank saves loses this much time once.
 _SECONDS_TO_JOIN = 5.0
-# Pauses are a tenth of the time waited so far, so that short waits end soon and long ones are cheap.
+# A pause is a tenth of the wait so far, so that short waits end soon and long ones are cheap.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 1.0
 _RANKS_NAMED = 8
 
 
-def _polls(seconds: float) -> Iterator[None]:
+def polls(seconds: float) -> Iterator[None]:
     """Yields at once, and then now and again until the time is up."""
     start = time.monotonic()
     yield
@@ -53,7 +53,7 @@ class Meeting:
         ranks = self._ranks
         if not self.is_shared or ranks.all_save:
             return
-        for _ in _polls(0 if ranks.has_saved_alone else _SECONDS_TO_JOIN):
+        for _ in polls(0 if ranks.has_saved_alone else _SECONDS_TO_JOIN):
             if self._notes.read("joined") - {self._own}:
                 ranks.all_save = True
                 return
@@ -75,7 +75,7 @@ class Meeting:
         self._notes.post(stage, self._own)
         if not self.leads:
             return
-        for _ in _polls(self._timeout):
+        for _ in polls(self._timeout):
             self._news()
             if not self._absent(stage):
                 return
@@ -85,13 +85,13 @@ class Meeting:
         """The others wait here for the leader, which has seen that all have written."""
         if self.is_shared and self.leads:
             self._notes.post("news", "go")
-        elif self.is_shared and not any("go" in self._news() for _ in _polls(self._timeout)):
+        elif self.is_shared and not any("go" in self._news() for _ in polls(self._timeout)):
             raise self._timed_out("written")
 
     def end(self) -> None:
         """The others wait until the leader has cleared the notes, which it does last."""
         if not self.leads:
-            if all("go" in self._news() for _ in _polls(self._timeout)):
+            if all("go" in self._news() for _ in polls(self._timeout)):
                 raise self._timed_out("stored")
         elif self._ranks.count > 1 and not self.keeps_notes:
             self._notes.clear()

@@ -6,9 +6,10 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from datetime import date, tzinfo
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 from evenkeep._bucket import FsspecBucket
 from evenkeep._retain import number_of
@@ -16,8 +17,12 @@ from evenkeep._retain import number_of
 Folder = str | os.PathLike[str]
 Pin = str | float | os.PathLike[str]
 Point = float | str | date
+Verify = Literal["off", "ends", "full"]
+Result = TypeVar("Result")
 
+# In the order of the enumerators in C++.
 _DATE_ORDERS = (None, "dmy", "mdy", "ymd")
+_LEVELS = (None, "off", "ends", "full")
 
 
 class Url(str):
@@ -27,6 +32,21 @@ class Url(str):
     def name(self) -> str:
         """Its last part."""
         return self.rpartition("/")[2]
+
+
+@dataclass(frozen=True)
+class WarningDetail:
+    """Branch on its `kind`, such as `damaged`. The `subject` is the name or option concerned."""
+
+    kind: str
+    subject: str
+    message: str
+
+
+def warnings_of(report: dict[str, Any]) -> tuple[WarningDetail, ...]:
+    """Those in the command's JSON."""
+    details = report["warning_details"]
+    return tuple(WarningDetail(each["kind"], each["subject"], each["message"]) for each in details)
 
 
 class PruneError(OSError):
@@ -63,16 +83,21 @@ class Place:
             return Url(f"{self.location.rstrip('/')}/{name}")
         return Path(self.location, name)
 
-    def call(
-        self, function: Callable[[Any, Any, bool], str], options: dict[str, Any], apply: bool
-    ) -> dict[str, Any]:
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Runs a function of the compiled half here."""
         try:
-            text = function(self.bucket or os.fsencode(self.location), options, apply)
+            return function(self.bucket or os.fsencode(self.location), *arguments)
         except RuntimeError as cause:
             raise PruneError(str(cause)) from None
-        report: dict[str, Any] = json.loads(text)
+
+    def report(self, function: Callable[..., str], *arguments: Any) -> dict[str, Any]:
+        """The same, for one that returns the command's JSON."""
+        report: dict[str, Any] = json.loads(self.call(function, *arguments))
         return report
+
+    def is_missing(self) -> bool:
+        """Whether it is a local folder that nobody has made yet."""
+        return not self.is_remote and not os.path.lexists(self.location)
 
 
 def _open_bucket(url: str, options: dict[str, Any]) -> FsspecBucket | None:
@@ -97,29 +122,53 @@ def point_of(point: Point | None) -> float | str | None:
     return point if point is None or isinstance(point, str) else number_of(point)
 
 
+def listed(pins: Pin | Iterable[Pin]) -> list[Pin]:
+    """One pin, or several."""
+    return [pins] if isinstance(pins, str) or not isinstance(pins, Iterable) else [*pins]
+
+
 def pins_of(pins: Pin | Iterable[Pin]) -> list[bytes]:
     """Text is a glob, a path is itself, and a number is a position."""
-    several = [pins] if isinstance(pins, str) or not isinstance(pins, Iterable) else pins
     return [
         os.fsencode(literal(Path(pin).name) if isinstance(pin, os.PathLike) else str(point_of(pin)))
-        for pin in several
+        for pin in listed(pins)
     ]
 
 
+def level_of(verify: Verify | None) -> int | None:
+    """As the compiled half takes it."""
+    if verify not in _LEVELS:
+        raise ValueError(f"verify must be 'off', 'ends' or 'full', not {verify!r}")
+    return _LEVELS.index(verify) if verify else None
+
+
 def naming_of(
-    match: str | None = None, date_order: str | None = None, tz: str | tzinfo | None = None
+    match: str | None = None,
+    date_order: str | None = None,
+    tz: str | tzinfo | None = None,
+    config: Folder | None = None,
+    *,
+    layout: str | None = None,
+    no_guess: bool = False,
+    each_series: bool = False,
 ) -> dict[str, Any]:
     """The options about names, with the defaults for those that only some callers set."""
     if match == "":
         raise ValueError("match may not be empty")
+    if config == "":
+        raise ValueError("config may not be empty")
     if date_order not in _DATE_ORDERS:
         raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
     return {
         "match": os.fsencode(match or ""),
         "date_order": _DATE_ORDERS.index(date_order),
         "tz": os.fsencode(str(tz or "")),
+        "config": os.fsencode(os.path.expanduser(config or "")),
+        "layout": os.fsencode(layout or ""),
+        "no_guess": bool(no_guess),
+        "each_series": bool(each_series),
         "now": None,
-        "each_series": False,
         "atomic_saves": False,
+        "allow_empty": False,
         "others": [],
     }

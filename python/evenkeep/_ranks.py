@@ -13,7 +13,7 @@ from evenkeep._place import Place
 _ROLL_CALL = ".evenkeep-ranks"
 
 
-def _new_job() -> str:
+def new_job() -> str:
     """It names a process, so that a later run on that machine can tell that the job is dead."""
     return f"{os.getpid()}@{socket.gethostname()}@{os.urandom(4).hex()}"
 
@@ -24,7 +24,7 @@ class Ranks:
 
     rank: int = 0
     count: int = 1
-    job: str = field(default_factory=_new_job)
+    job: str = field(default_factory=new_job)
     """The same on all ranks, and never again after a restart."""
     all_save: bool = False
     """Whether every rank is known to save. In many programs only one does."""
@@ -32,6 +32,11 @@ class Ranks:
     left_behind: list[str] = field(default_factory=list)
     """The drafts of earlier saves, which other ranks may still have been using."""
     _attempts: Counter[int] = field(default_factory=Counter)
+
+    @property
+    def keeps_the_folder(self) -> bool:
+        """Whether it falls to this one to change the folder outside a save."""
+        return self.rank == 0 or (self.has_saved_alone and not self.all_save)
 
     def next_save(self, step: int) -> str:
         """A name for this attempt at a step, on which all ranks agree without a word."""
@@ -52,7 +57,7 @@ def ranks_of_torch(place: Place) -> Ranks:
     # The first to ask names the job. torchrun's store outlives the workers that it restarts.
     key = f"evenkeep/job/{os.environ.get('TORCHELASTIC_RESTART_COUNT', 0)}"
     store = distributed.distributed_c10d._get_default_store()
-    job = store.compare_set(key, "", _new_job()).decode()
+    job = store.compare_set(key, "", new_job()).decode()
     ranks = Ranks(distributed.get_rank(), distributed.get_world_size(), job)
     return _torch_ranks.setdefault((job, place.location), ranks)
 
@@ -62,7 +67,7 @@ def roll_call(place: Place, rank: int, barrier: Callable[[], object]) -> Ranks:
     notes = Notes(place, _ROLL_CALL)
     if rank == 0:
         notes.clear()
-        notes.post("job", _new_job())
+        notes.post("job", new_job())
     barrier()
     notes.post("present", str(rank))
     barrier()

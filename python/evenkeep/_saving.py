@@ -189,6 +189,20 @@ def start_save(place: Place, step: int, ranks: Ranks, timeout: float) -> Save:
     return FolderSave(place, step, ranks, timeout)
 
 
+def put_beside(place: Place, name: str, contents: bytes | None) -> None:
+    """Writes a small file for a save to come, or removes one that a killed attempt has left."""
+    if place.bucket is None:
+        path = Path(place.location, name)
+        path.unlink(missing_ok=True)
+        if contents is not None:
+            path.write_bytes(contents)
+            _drafts.sync(path)
+    elif contents is not None:
+        place.bucket.write(name, contents)
+    elif place.bucket.files.exists(place.bucket.path_of(name)):
+        place.bucket.remove([name])
+
+
 def download(bucket: FsspecBucket, name: str, folder: Path) -> Path:
     """Copies a checkpoint into a folder, and returns its path there."""
     keys = [key for key, _, _ in bucket.objects() if key.partition("/")[0] == name]

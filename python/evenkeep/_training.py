@@ -3,12 +3,13 @@
 import logging
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, Literal, get_args
 
-from evenkeep._budget import Budget
-from evenkeep._place import Folder, Pin, Place, PruneError, naming_of, pins_of
-from evenkeep._prune import PruneResult, prune_place
-from evenkeep._rollback import Cut, roll_back_place
+from evenkeep import _freeing
+from evenkeep._place import Folder, Pin, Place, PruneError, WarningDetail, naming_of, pins_of
+from evenkeep._prune import inspect_place, prune_place
+from evenkeep._rollback import Cut, Latest, latest_in, roll_back_place
 
 OnRollback = Literal["set_aside", "delete", "leave"]
 LAST_STEP = 2**64 - 1
@@ -39,48 +40,62 @@ class Run:
         """Names that are another program's."""
         self.in_flight = ""
         """A name that may still be being written, which is no cause for a warning."""
-        self._naming = naming_of(match) | {"atomic_saves": atomic_saves}
-        self._said: set[str] = set()
+        self._naming = naming_of(match) | {"atomic_saves": atomic_saves, "allow_empty": True}
+        self._said: set[object] = set()
 
-    def _options(self, pins: Iterable[Pin]) -> dict[str, Any]:
-        return self._naming | {"others": [*map(os.fsencode, self.others)], "pins": pins_of(pins)}
+    def _names(self) -> dict[str, Any]:
+        return self._naming | {"others": [*map(os.fsencode, self.others)]}
 
-    def prune(self, budget: Budget, pins: Iterable[Pin], *, apply: bool) -> PruneResult | None:
+    def prune(self, options: dict[str, Any]) -> None:
         """Logs its problems: a full folder is no reason to lose the run."""
+        held: list[int] = []
+
+        def hold_open(names: list[bytes]) -> None:
+            if not self.place.is_remote:
+                held.extend(_freeing.hold_open(Path(self.place.location), map(os.fsdecode, names)))
+
         try:
-            result = prune_place(self.place, budget.options() | self._options(pins), apply)
+            options = options | self._names() | {"before_removal": hold_open}
+            self._pass_on(prune_place(self.place, options, apply=True).warning_details)
         except (ValueError, PruneError) as error:
-            if not (self.in_flight and "fits nothing" in str(error)):
-                self.warn(str(error))
-            return None
-        for warning in result.warnings:
-            # The pins are the adapter's, and a link is made before the file that it names.
-            is_of_flight = self.in_flight in warning or "leads nowhere" in warning
-            if not warning.startswith("--pin") and not (self.in_flight and is_of_flight):
-                self.warn(warning)
-        return result
+            self.warn(str(error))
+        finally:
+            _freeing.close_later(held)
+
+    def _pass_on(self, warnings: Iterable[WarningDetail]) -> None:
+        for warning in warnings:
+            # A link is made before the file that it names.
+            is_of_flight = warning.kind == "broken_link" or warning.subject == self.in_flight
+            # The pins are the program's, and may be for steps to come.
+            if warning.kind == "unused_pin" or (self.in_flight and is_of_flight):
+                continue
+            # After a rollback that was left as it is, each save would name another checkpoint.
+            subject = "" if warning.kind == "out_of_order" else warning.subject
+            self.warn(warning.message, topic=(warning.kind, subject))
 
     def sizes(self) -> dict[float, int]:
         """The bytes at each step, or nothing while they cannot be read."""
         try:
-            plan = prune_place(self.place, Budget(1).options() | self._options(()), False)
+            found = inspect_place(self.place, self._names(), "off")
         except ValueError:
             return {}
-        return {each.position: each.bytes for each in plan.kept + plan.removed}
+        return {each.position: each.bytes for each in found.checkpoints}
 
-    def at_or_before(self, step: int) -> str | None:
-        """The name of the last whole checkpoint there."""
-        names = self._roll_back(step, {}, apply=False)["names"]
-        return names[0] if names else None
+    def at_or_before(self, step: int) -> Latest | None:
+        """The last checkpoint there that loads, as `evenkeep latest` chooses it."""
+        found = latest_in(self.place, self._names() | {"to": step})
+        self._pass_on(found.warning_details if found else ())
+        return found
 
     def go_back(
-        self, step: int, cut: Cut, on_rollback: OnRollback, pins: Iterable[Pin] = ()
+        self, step: int, cut: Cut, on_rollback: OnRollback, pins: Pin | Iterable[Pin] = ()
     ) -> None:
         """Takes the later checkpoints out of the way. A best one is never deleted."""
-        if on_rollback == "leave":
+        if on_rollback == "leave" or self.place.is_missing():
             return
         options = {"cut": int(cut), "delete": on_rollback == "delete", "pins": pins_of(pins)}
-        if count := self._roll_back(step, options, apply=True)["abandoned"]:
+        options |= self._names() | {"to": step, "allow_start": True}
+        if count := roll_back_place(self.place, options, apply=True)["abandoned"]:
             done = "deleted" if on_rollback == "delete" else "moved to abandoned/"
             logger.warning(
                 "evenkeep: %d later checkpoints in %s were %s", count, self.place.location, done
@@ -95,16 +110,17 @@ class Run:
         except (ValueError, PruneError) as error:
             self.warn(f"cannot set the later checkpoints aside: {error}")
 
-    def _roll_back(self, step: int, options: dict[str, Any], *, apply: bool) -> dict[str, Any]:
-        if not self.place.is_remote and not os.path.lexists(self.place.location):
-            return {"names": [], "abandoned": 0}
-        given = self._options(()) | {"to": step, "allow_start": True} | options
-        return roll_back_place(self.place, given, apply)
+    def start_afresh(self, on_rollback: OnRollback) -> None:
+        """Sets an earlier run's checkpoints aside, or the next resume would take one of them.
 
-    def warn(self, message: str) -> None:
-        """Logs it, unless it has before."""
-        # After a rollback that was left as it is, each save would name another checkpoint.
-        topic = "disagree" if "number and time disagree" in message else message
-        if topic not in self._said:
-            self._said.add(topic)
+        They are never deleted, since somebody may only have forgotten to resume.
+        """
+        self.try_to_go_back(
+            0, Cut.AFTER_POSITION, "leave" if on_rollback == "leave" else "set_aside"
+        )
+
+    def warn(self, message: str, topic: object = None) -> None:
+        """Logs it, unless it has before on that topic."""
+        if (topic or message) not in self._said:
+            self._said.add(topic or message)
             logger.warning("evenkeep: %s", message)

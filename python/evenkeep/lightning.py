@@ -2,7 +2,9 @@
 
 import os
 import re
-from itertools import accumulate
+import zipfile
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +13,23 @@ from lightning.pytorch import LightningModule, Trainer
 from lightning.pytorch.callbacks import ModelCheckpoint
 from lightning.pytorch.plugins.io import AsyncCheckpointIO
 
-from evenkeep._budget import Budget
+from evenkeep._budget import Budget, best_of
 from evenkeep._place import literal
+from evenkeep._prune import options_of
 from evenkeep._rollback import Cut
 from evenkeep._training import LAST_STEP, OnRollback, Run, require_choice
+
+_ZIP = b"PK\x03\x04"
 
 
 class EvenKeepCheckpoint(ModelCheckpoint):
     """A ModelCheckpoint that keeps `keep` checkpoints evenly spread, and the last `keep_last`.
 
     It takes the other arguments of ModelCheckpoint, except `save_top_k`, and those of `prune`, with
-    `max_age` in steps. With `monitor`, the best checkpoint stays too. A `filename` must contain
-    `{step}`. When a run resumes from an older checkpoint, the later ones are set aside, deleted or
-    left, as `on_rollback` says.
+    distances in steps. With `monitor`, the best checkpoint stays too, or the `keep_best` best. A
+    `filename` must contain `{step}`. When a run resumes from an older checkpoint, the later ones
+    are set aside, deleted or left, as `on_rollback` says. A run that starts afresh sets all earlier
+    ones aside.
     """
 
     best_k_models: dict[str, torch.Tensor]
@@ -35,19 +41,24 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         keep: int = 8,
         *,
         keep_last: int = 0,
+        keep_best: int = 0,
+        keep_every: int | None = None,
         taper: int = 0,
         max_age: int | None = None,
         max_size: int | str | None = None,
         on_rollback: OnRollback = "set_aside",
         **options: Any,
     ) -> None:
-        Budget(keep, keep_last, taper, max_age, max_size)
+        self._budget = Budget(keep, keep_last, taper, max_age, max_size, keep_best, keep_every)
+        if keep_best and not options.get("monitor"):
+            raise ValueError("keep_best needs monitor=, the metric to go by")
         if options.pop("save_top_k", -1) != -1:
-            raise ValueError("save_top_k would delete what EvenKeepCheckpoint keeps; remove it")
+            raise ValueError(
+                "save_top_k would delete what EvenKeepCheckpoint keeps; use keep_best or keep_last"
+            )
         super().__init__(save_top_k=-1, **options)
         self.keep = keep
         self.keep_last = keep_last
-        self._limits = (taper, max_age, max_size)
         self._on_rollback = require_choice(on_rollback)
         self._has_own_dirpath = self.dirpath is not None
         self._match = self._pattern_of_names()
@@ -82,6 +93,28 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         }
         return self._run
 
+    def _find_last_checkpoints(self, trainer: Trainer) -> set[str]:
+        """`ckpt_path="last"` takes the newest of these, so they must all load."""
+        found = {path for path in super()._find_last_checkpoints(trainer) if self._is_whole(path)}
+        if self.dirpath is None:
+            return found
+        run = self._own_run(trainer)
+        try:
+            latest = run.at_or_before(LAST_STEP)
+        except ValueError as error:
+            run.warn(f"cannot tell which checkpoint loads: {error}")
+            return found
+        return found | {str(latest.path)} if latest else found
+
+    def _is_whole(self, path: str) -> bool:
+        """A copy such as `last.ckpt` has no step, so evenkeep gives it no verdict."""
+        if not self._fs.isfile(path):
+            return True
+        with self._fs.open(path, "rb") as file:
+            # torch writes a zip, whose directory comes last. Another plugin may write anything.
+            start = file.read(len(_ZIP))
+            return not _ZIP.startswith(start) or zipfile.is_zipfile(file)
+
     def on_load_checkpoint(
         self, trainer: Trainer, pl_module: LightningModule, checkpoint: dict[str, Any]
     ) -> None:
@@ -98,7 +131,11 @@ class EvenKeepCheckpoint(ModelCheckpoint):
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         super().on_train_start(trainer, pl_module)
-        if not trainer.ckpt_path or getattr(trainer, "fast_dev_run", False):
+        if getattr(trainer, "fast_dev_run", False):
+            return
+        if not trainer.ckpt_path:
+            if trainer.is_global_zero and trainer.global_step == 0:
+                self._own_run(trainer).start_afresh(self._on_rollback)
             return
         if trainer.is_global_zero:
             run = self._own_run(trainer)
@@ -121,8 +158,8 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         if not self.monitor or self._on_rollback == "set_aside":
             return []
         try:
-            last = run.at_or_before(LAST_STEP) or ""
-            with self._fs.open(os.path.join(str(self.dirpath), last), "rb") as file:
+            last = run.at_or_before(LAST_STEP)
+            with self._fs.open(os.fspath(last or ""), "rb") as file:
                 state = torch.load(file, map_location="meta", weights_only=True)["callbacks"]
             return [literal(os.path.basename(state[self.state_key]["best_model_path"]))]
         except Exception:  # Whatever keeps it from being read, any of them may be the best.
@@ -133,22 +170,18 @@ class EvenKeepCheckpoint(ModelCheckpoint):
         if self.monitor and self.best_model_path and not self._fs.exists(self.best_model_path):
             scores = self.best_k_models.items()
             self.best_k_models = {path: score for path, score in scores if self._fs.exists(path)}
-            self.best_model_path = next(reversed(self._bests_so_far().values()), "")
+            self.best_model_path = next(iter(self._bests(1)), "")
             self.best_model_score = self.best_k_models.get(self.best_model_path)
         if self.save_last and not self.last_model_path:
             last = os.path.join(str(self.dirpath), self.CHECKPOINT_NAME_LAST + self.FILE_EXTENSION)
             if not any(other.save_last for other in self._neighbours(trainer)):
                 self.last_model_path = last
 
-    def _bests_so_far(self) -> dict[str, str]:
-        """For each save, the one that was the best by then."""
-        sign = 1 if self.mode == "min" else -1
-        scores = {path: sign * float(score) for path, score in self.best_k_models.items()}
-
-        def better(best: str, path: str) -> str:
-            return path if scores[path] < scores[best] else best
-
-        return dict(zip(scores, accumulate(scores, better), strict=True))
+    def _bests(self, count: int) -> list[str]:
+        """The best of the files that are still there."""
+        scores = {path: float(score) for path, score in self.best_k_models.items()}
+        ranked = best_of(scores, len(scores), "min" if self.mode == "min" else "max")
+        return [*islice(filter(self._fs.exists, ranked), count)]
 
     def _save_checkpoint(self, trainer: Trainer, filepath: str) -> None:
         super()._save_checkpoint(trainer, filepath)
@@ -189,20 +222,11 @@ class EvenKeepCheckpoint(ModelCheckpoint):
                 )
                 return
         run.in_flight = saved if _saves_in_background(trainer) else ""
-        budget = Budget(self.keep, self.keep_last, *self._limits)
-        # Without a monitor, this is the file just written.
-        pins: list[str | Path] = [*self._earlier_best]
-        pins += [Path(self.best_model_path)] if self.best_model_path else []
-        if self.monitor and (plan := run.prune(budget, pins, apply=False)):
-            # A run that resumes from a checkpoint takes its best from that one's state.
-            kept = {path.name for each in plan.kept for path in each.paths}
-            bests = self._bests_so_far().items()
-            pins += {
-                Path(best)
-                for path, best in bests
-                if os.path.basename(path) in kept and best != path
-            }
-        run.prune(budget, pins, apply=True)
+        budget = replace(self._budget, keep=self.keep, keep_last=self.keep_last)
+        # Without a monitor, the best is the file just written.
+        bests = [self.best_model_path, *self._bests(budget.keep_best)]
+        pins: list[str | Path] = [*self._earlier_best, *(Path(path) for path in bests if path)]
+        run.prune(options_of(budget.without_bests(), pins))
 
 
 def _saves_in_background(trainer: Trainer) -> bool:

@@ -1,13 +1,18 @@
 """For the Hugging Face Trainer: `Trainer(..., callbacks=[EvenKeepCallback(keep=8)])`."""
 
 import inspect
+import os
 import weakref
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from transformers import TrainerCallback, TrainerControl, TrainerState, TrainingArguments
+from transformers.trainer_utils import get_last_checkpoint
 
-from evenkeep._budget import Budget
+from evenkeep._budget import Best, Budget, best_of
+from evenkeep._prune import options_of
 from evenkeep._rollback import Cut
 from evenkeep._training import LAST_STEP, OnRollback, Run, require_choice
 
@@ -21,7 +26,8 @@ class EvenKeepCallback(TrainerCallback):
 
     A resumed run needs nothing but the folder. When it resumes from an older checkpoint, the later
     ones are set aside, deleted or left, as `on_rollback` says. So is a save that a kill cut short.
-    The other arguments are those of `prune`, and `max_age` is in steps.
+    A run that starts afresh sets all earlier ones aside. The other arguments are those of `prune`,
+    with distances in steps. `keep_best` goes by `metric_for_best_model`, or else `eval_loss`.
     """
 
     def __init__(
@@ -29,15 +35,16 @@ class EvenKeepCallback(TrainerCallback):
         keep: int = 8,
         *,
         keep_last: int = 0,
+        keep_best: int = 0,
+        keep_every: int | None = None,
         taper: int = 0,
         max_age: int | None = None,
         max_size: int | str | None = None,
         on_rollback: OnRollback = "set_aside",
     ) -> None:
-        Budget(keep, keep_last, taper, max_age, max_size)
+        self._budget = Budget(keep, keep_last, taper, max_age, max_size, keep_best, keep_every)
         self.keep = keep
         self.keep_last = keep_last
-        self._limits = (taper, max_age, max_size)
         self._on_rollback = require_choice(on_rollback)
         self._runs: dict[str, Run] = {}
         self._trainer: Any = None
@@ -47,12 +54,10 @@ class EvenKeepCallback(TrainerCallback):
         self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
     ) -> None:
         _require_no_rotation(args)
-        # `resume_from_checkpoint=True` takes the highest folder, whole or not, before other hooks.
-        with args.main_process_first(local=args.save_on_each_node):
-            if args.should_save and args.output_dir is not None:
-                # Only a missing state file counts here, and not a smaller size.
-                run = Run(args.output_dir, _MATCH, atomic_saves=True)
-                run.try_to_go_back(LAST_STEP, Cut.AFTER_SURVIVOR, self._on_rollback)
+        # No hook comes between the call of `train` and the loading. Nothing may move before that
+        # call, since this Trainer may only evaluate, while another is in the middle of a save.
+        if (reference := _calling_trainer()) is not None:
+            reference().train = partial(_train, reference())
 
     def on_train_begin(
         self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
@@ -63,14 +68,17 @@ class EvenKeepCallback(TrainerCallback):
                 "EvenKeepCallback cannot tell the folder of a hyperparameter trial; "
                 "run `evenkeep prune` on each trial's folder instead"
             )
+        _mend_best(args, state)
         if not args.should_save or args.output_dir is None:
             return
         if args.push_to_hub:
             self._trainer = _calling_trainer()
             _hide_from_hub(Path(args.output_dir))
+        run = Run(args.output_dir, _MATCH)
         if state.global_step > 0:
-            run = Run(args.output_dir, _MATCH)
             run.try_to_go_back(state.global_step, Cut.AFTER_POSITION, self._on_rollback)
+        else:
+            run.start_afresh(self._on_rollback)
 
     def on_save(
         self, args: TrainingArguments, state: TrainerState, control: TrainerControl, **kwargs: Any
@@ -103,7 +111,12 @@ class EvenKeepCallback(TrainerCallback):
             return
         self._is_due = False
         pins = [Path(f"checkpoint-{state.global_step}"), Path(state.best_model_checkpoint or "")]
-        budget = Budget(self.keep, self.keep_last, *self._limits)
+        if self._budget.keep_best:
+            scores, best = _scores(args, state)
+            pins += [
+                _folder_of(args, step) for step in best_of(scores, self._budget.keep_best, best)
+            ]
+        budget = replace(self._budget, keep=self.keep, keep_last=self.keep_last)
         prune_during_training(
             args.output_dir, self._runs, budget, [pin for pin in pins if pin.name]
         )
@@ -113,11 +126,67 @@ def prune_during_training(
     folder: str, runs: dict[str, Run], budget: Budget, pins: list[Path]
 ) -> None:
     """Prunes a folder. `runs` remembers what has been said about each."""
-    runs.setdefault(folder, Run(folder, _MATCH)).prune(budget, pins, apply=True)
+    runs.setdefault(folder, Run(folder, _MATCH)).prune(options_of(budget.without_bests(), pins))
+
+
+def _folder_of(args: TrainingArguments, step: int) -> Path:
+    return Path(args.output_dir or "", f"checkpoint-{step}")
+
+
+def _scores(args: TrainingArguments, state: TrainerState) -> tuple[dict[int, float], Best]:
+    """The metric of each checkpoint that was evaluated and is still there, and its direction."""
+    name = "eval_" + (args.metric_for_best_model or "loss").removeprefix("eval_")
+    scores = {int(entry["step"]): entry[name] for entry in state.log_history if name in entry}
+    there = {step: score for step, score in scores.items() if _folder_of(args, step).is_dir()}
+    return there, "max" if args.metric_for_best_model and args.greater_is_better else "min"
+
+
+def _mend_best(args: TrainingArguments, state: TrainerState) -> None:
+    """An old checkpoint may name a best that has gone since. The best that is left takes over."""
+    named = getattr(state, "best_global_step", None)
+    if (
+        not named
+        or _folder_of(args, named).is_dir()
+        or os.path.isdir(state.best_model_checkpoint or "")
+    ):
+        return
+    scores, best = _scores(args, state)
+    for step in best_of(scores, 1, best):
+        state.best_global_step, state.best_metric = step, scores[step]
+        state.best_model_checkpoint = str(_folder_of(args, step))
+
+
+def _train(trainer: Any, *arguments: Any, **options: Any) -> Any:
+    """`Trainer.train`, which by itself resumes from the highest folder, whole or not."""
+    if "resume_from_checkpoint" in options:
+        options["resume_from_checkpoint"] = _whole(trainer.args, options["resume_from_checkpoint"])
+    elif arguments:
+        arguments = (_whole(trainer.args, arguments[0]), *arguments[1:])
+    return type(trainer).train(trainer, *arguments, **options)
+
+
+def _whole(args: TrainingArguments, wanted: Any) -> Any:
+    """If the highest checkpoint is wanted, the newest that loads, or None to start afresh."""
+    folder = args.output_dir or ""
+    highest = get_last_checkpoint(folder) if wanted and os.path.isdir(folder) else None
+    if highest is None:
+        return wanted
+    is_path = isinstance(wanted, str | os.PathLike)
+    if wanted is not True and not (is_path and Path(wanted).resolve() == Path(highest).resolve()):
+        return wanted
+    run = Run(folder, _MATCH)
+    try:
+        latest = run.at_or_before(LAST_STEP)
+    except ValueError as error:
+        run.warn(f"cannot tell which checkpoint loads: {error}")
+        return wanted
+    if latest is None:
+        run.warn(f"no checkpoint in {folder} loads, so the run starts afresh")
+    return latest and str(latest.path)
 
 
 def _calling_trainer() -> Any:
-    """A weak reference to the Trainer, which gives its callbacks no way to see its uploads."""
+    """A weak reference to the Trainer, which does not give itself to its callbacks."""
     frame = inspect.currentframe()
     while frame and not hasattr(frame.f_locals.get("self"), "callback_handler"):
         frame = frame.f_back

@@ -42,7 +42,7 @@ def test_a_save_that_raises_or_writes_nothing_changes_nothing(tmp_path):
         raise KeyError
     with pytest.raises(FileNotFoundError), checkpoints.save(10):
         pass
-    assert listing(tmp_path) == {"step-20"}
+    assert listing(tmp_path) == {"evenkeep.toml", "step-20"}
 
 
 def test_a_save_that_is_killed_is_never_seen_and_is_cleared_away(tmp_path):
@@ -53,9 +53,9 @@ with evenkeep.Checkpoints({str(tmp_path)!r}).save(20) as path:
     path.write_text("half")
     os.kill(os.getpid(), 9)"""
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
-    assert checkpoints.latest().step == 10 and len(listing(tmp_path)) == 2
+    assert checkpoints.latest().step == 10 and len(listing(tmp_path)) == 3
     save(checkpoints, 20)
-    assert listing(tmp_path) == {"step-10", "step-20"}
+    assert listing(tmp_path) == {"evenkeep.toml", "step-10", "step-20"}
 
 
 def test_a_library_may_add_an_ending_or_write_several_files(tmp_path):

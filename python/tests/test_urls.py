@@ -71,3 +71,29 @@ def test_folder_markers_go_with_their_checkpoint_and_objects_go_in_batches(s3):
     assert {key for key, data in s3.contents().items() if not data} == set(folder_markers([200]))
     assert not [each for each in s3.requests if each.startswith("DELETE") and "shard" in each]
     assert not [key for key in s3.contents() if "-100/" in key]
+
+
+@pytest.mark.parametrize("as_folder", [False, True])
+def test_fetch_gives_a_local_copy_for_a_while(s3, as_folder):
+    s3.fill({"loop/step-10.log/other": b"text"})
+    checkpoints = evenkeep.Checkpoints("s3://bucket/loop", keep=3)
+    inner = "inner/w[0]" if as_folder else ""
+    with checkpoints.save(100) as path:
+        (path / inner).parent.mkdir(parents=True, exist_ok=True)
+        (path / inner).write_text("state")
+    with checkpoints.fetch(checkpoints.latest()) as path:
+        assert (path / inner).read_text() == "state" and [*path.parent.iterdir()] == [path]
+    assert not path.exists() and b"keep = 3" in s3.contents()["loop/evenkeep.toml"]
+
+
+def test_after_a_failed_upload_the_local_copy_stays(s3, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(fsspec.get_filesystem_class("s3"), "retries", 1)
+    s3.fill({})
+    checkpoints = evenkeep.Checkpoints("s3://bucket/loop")
+    s3.refuses = lambda number, request: request.startswith("PUT /bucket/loop/step-5?")
+    with pytest.raises(evenkeep.SaveError) as raised, checkpoints.save(5) as path:
+        path.write_text("state")
+    s3.refuses = lambda number, request: False
+    assert path.read_text() == "state" and raised.value.local_copy == path.parent
+    assert str(path.parent) in str(raised.value) and checkpoints.latest() is None
