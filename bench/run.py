@@ -163,6 +163,13 @@ def bucket() -> Iterator[Ratio]:
         yield Ratio("rclone processes / objects removed", processes, removed, "")
 
 
+def saving() -> Iterator[Ratio]:
+    of = json.loads(shell(f"'{sys.executable}' '{ROOT}/bench/saving.py'"))
+    yield Ratio("`Checkpoints.save`, 1 GB / a save and `fsync`", of["ours"], of["bare"], "s", 1.05)
+    what = "the same, until an old one's space is free / and `unlink`"
+    yield Ratio(what, of["ours_and_freeing"], of["bare_and_freeing"], "s")
+
+
 def collisions() -> Iterator[Ratio]:
     of = json.loads(shell("bench-collisions"))
     yield Ratio("worst waste, k = 8 / doubling", of["even_worst"], of["doubling_worst"], "", 0.8)
@@ -238,6 +245,7 @@ BENCHMARKS = [
     bucket,
     verdicts,
     full_checks,
+    saving,
     collisions,
     feasibility,
     proofs,

@@ -1,11 +1,14 @@
 import json
+import os
 import subprocess
-import sys
-from pathlib import Path
 
 import evenkeep
 import pytest
-from support import worst_rollback
+from support import BIN, worst_rollback
+
+# The frameworks, and the programs that the tests start, are to ask nothing of the network.
+os.environ |= {"HF_HUB_OFFLINE": "1", "JAX_PLATFORMS": "cpu", "GLOO_SOCKET_IFNAME": "lo"}
+os.environ["OMP_NUM_THREADS"] = "1"
 
 
 class Watcher:
@@ -34,8 +37,7 @@ def command():
     """Prunes with the installed command, and returns the reason for each step that stays."""
 
     def prune(folder, keep):
-        program = Path(sys.executable).with_name("evenkeep")
-        call = [program, "prune", folder, "--keep", str(keep), "--apply", "--json"]
+        call = [BIN / "evenkeep", "prune", folder, "--keep", str(keep), "--apply", "--json"]
         [series] = json.loads(subprocess.check_output(call))["series"]
         kept = (each for each in series["checkpoints"] if each["action"] == "keep")
         return {each["position"]: each["reason"] for each in kept}

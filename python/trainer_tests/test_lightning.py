@@ -96,9 +96,10 @@ def test_a_resume_from_an_old_checkpoint(tmp_path, caplog, on_rollback):
 
     fit(500, [callback(10)], model=TwoBests())
     step, path = next(each for each in files_in(tmp_path).items() if each[0] > BEST)
+    best = min(files_in(tmp_path))  # BEST has gone, and the score rises from the start.
     resumed = callback(10)
     fit(step + 100, [resumed], resume=path, model=TwoBests())
-    assert f"step={BEST}." in resumed.best_model_path and os.path.exists(resumed.best_model_path)
+    assert f"step={best}." in resumed.best_model_path and os.path.exists(resumed.best_model_path)
     assert list(tmp_path.rglob("*step=250.ckpt")) and caplog.text.count("evenkeep: ") <= 1
     if on_rollback == "leave":
         assert 500 in files_in(tmp_path)
@@ -142,3 +143,45 @@ def test_saves_in_the_background_get_no_warning(tmp_path, caplog):
 def test_a_url_as_dirpath():
     fit(200, [EvenKeepCheckpoint(0, taper=3, dirpath="memory://lightning", save_last=True)])
     assert len(fsspec.filesystem("memory").ls("lightning")) == 5
+
+
+class Improving(Model):
+    def training_step(self, batch):
+        step = self.global_step + 1
+        self.log("score", float(-step if step % 20 == 10 else 0))
+        return self.layer(batch).square().mean()
+
+
+def test_only_the_present_best_stays_beside_the_budget(tmp_path):
+    fit(400, [EvenKeepCheckpoint(5, dirpath=tmp_path, monitor="score")], model=Improving())
+    assert len(files_in(tmp_path)) <= 6 and list(files_in(tmp_path))[-2:] == [390, 400]
+
+
+@pytest.mark.parametrize("mode", ["min", "max"])
+def test_keep_best_keeps_what_save_top_k_does_and_the_newest(tmp_path, mode):
+    options = {"monitor": "score", "mode": mode, "every_n_train_steps": 10}
+    fit(120, [ModelCheckpoint(tmp_path / "theirs", save_top_k=3, **options)])
+    for steps in (60, 120):
+        ours = EvenKeepCheckpoint(0, keep_best=3, dirpath=tmp_path / "ours", **options)
+        fit(steps, [ours], resume="last")
+    assert set(files_in(tmp_path / "ours")) == {*files_in(tmp_path / "theirs"), 120}
+
+
+def test_last_is_the_newest_that_loads(tmp_path):
+    def callbacks():
+        return [EvenKeepCheckpoint(dirpath=tmp_path, save_last=True, every_n_train_steps=10)]
+
+    fit(30, callbacks())
+    for path in (files_in(tmp_path)[30], tmp_path / "last.ckpt"):
+        os.truncate(path, path.stat().st_size // 2)
+    fit(40, callbacks(), resume="last")
+    assert list(files_in(tmp_path)) == [10, 20, 30, 40]
+    assert list(files_in(tmp_path / "abandoned")) == [30]
+
+
+def test_a_fresh_run_in_a_used_folder_resumes_itself(tmp_path):
+    for steps, resume in ((60, None), (20, None), (30, "last")):
+        ours = EvenKeepCheckpoint(dirpath=tmp_path, save_last=True, every_n_train_steps=10)
+        fit(steps, [ours], resume=resume)
+    assert list(files_in(tmp_path)) == [10, 20, 30] and len(files_in(tmp_path / "abandoned")) == 6
+    assert not list(tmp_path.glob("*-v1.ckpt"))

@@ -94,3 +94,27 @@ def test_prune_says_that_it_cannot_tell_the_best(tmp_path):
         for step in (10, 20, 30):
             save(manager, step, metrics={"loss": step})
     assert "cannot tell the best" in evenkeep.prune(tmp_path, 1).warnings[0]
+
+
+def test_it_keeps_what_max_to_keep_and_keep_period_do(tmp_path):
+    train(tmp_path / "theirs", 130, max_to_keep=3, keep_period=40)
+    train(tmp_path / "ours", 130, preservation_policy=EvenlySpread(0, 3, keep_every=40))
+    assert steps_in(tmp_path / "ours") == steps_in(tmp_path / "theirs") == [40, 80, 110, 120, 130]
+
+
+@pytest.mark.parametrize(
+    ("best_fn", "kept"), [(len, [20, 30, 80]), (None, [20, 30, 40, 50, 60, 80])]
+)
+def test_the_best_across_a_restart(tmp_path, caplog, best_fn, kept):
+    for steps in (range(10, 41, 10), range(50, 81, 10)):
+        with manager_of(tmp_path, EvenlySpread(0, keep_best=2), best_fn=best_fn) as manager:
+            for step in steps:
+                save(manager, step, metrics={"loss": abs(step - 26)})
+    assert steps_in(tmp_path) == kept and ("best_fn" in caplog.text) == (best_fn is None)
+
+
+def test_rollback_passes_over_a_damaged_save(tmp_path):
+    train(tmp_path, 30)
+    (tmp_path / "20/commit_success.txt").unlink()
+    with ocp.CheckpointManager(tmp_path) as manager:
+        assert evenkeep.orbax.rollback(manager, 25) == manager.latest_step() == 10

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -6,9 +7,11 @@ import evenkeep
 import pytest
 import torch
 from evenkeep.transformers import EvenKeepCallback
+from recipes import blocks, run_script
 from transformers import GPT2Config, GPT2LMHeadModel, Trainer, TrainerCallback, TrainingArguments
 
 BEST = 30
+PATHS = {"PYTHONPATH": os.pathsep.join([os.path.dirname(__file__), *sys.path])}
 
 
 def steps_in(folder):
@@ -71,8 +74,14 @@ def test_it_refuses_to_run_beside_save_total_limit(tmp_path):
 
 
 def test_of_two_ranks_only_the_first_prunes(tmp_path):
-    launch = [sys.executable, "-m", "torch.distributed.run", "--nproc-per-node=2"]
-    subprocess.run([*launch, __file__, tmp_path], check=True)
+    launch = [
+        sys.executable,
+        "-m",
+        "torch.distributed.run",
+        "--nproc-per-node=2",
+        "--master-addr=127.0.0.1",
+    ]
+    subprocess.run([*launch, __file__, tmp_path], check=True, env=os.environ | PATHS)
     assert [path.name for path in tmp_path.glob("pruned-by-*")] == ["pruned-by-0"]
     assert steps_in(tmp_path)[-1] == 100 and len(steps_in(tmp_path)) <= 4
 
@@ -117,6 +126,106 @@ def test_nothing_goes_during_an_upload_and_nothing_of_ours_is_uploaded(tmp_path)
     trainer.train()
     assert counts[4:] == [3, 4, 5, 6, 7, 8] and steps_in(tmp_path) == [BEST, 100]
     assert (tmp_path / ".gitignore").read_text().split() == ["/abandoned/", ".evenkeep-*"]
+
+
+def scored(trainer, score):
+    trainer.compute_metrics = lambda _: {"score": score(trainer.state.global_step)}
+    return trainer
+
+
+def test_only_the_present_best_stays_beside_the_budget(tmp_path):
+    def score(step):
+        return step if step % 20 == 10 else 0
+
+    scored(make_trainer(tmp_path, 400, [EvenKeepCallback(keep=5)]), score).train()
+    assert len(steps_in(tmp_path)) <= 6 and steps_in(tmp_path)[-2:] == [390, 400]
+
+    # An old checkpoint names a best that has gone. The best of those that are left takes over.
+    old = next(step for step in steps_in(tmp_path)[1:] if not score(step))
+    earlier = [step for step in steps_in(tmp_path) if step <= old]
+    resumed = make_trainer(
+        tmp_path, old + 10, [EvenKeepCallback(keep=5)], load_best_model_at_end=True
+    )
+    scored(resumed, lambda step: -1).train(str(tmp_path / f"checkpoint-{old}"))
+    assert resumed.state.best_model_checkpoint == str(
+        tmp_path / f"checkpoint-{max(earlier, key=score)}"
+    )
+
+
+def test_bests_and_milestones_across_a_resume(tmp_path):
+    for steps in (60, 120):
+        callback = EvenKeepCallback(0, keep_best=3, keep_every=70)
+        make_trainer(tmp_path, steps, [callback]).train(resume_from_checkpoint=steps > 60)
+    assert steps_in(tmp_path) == [20, 30, 40, 70, 120]
+
+
+def test_keep_last_keeps_what_save_total_limit_does(tmp_path):
+    scored(make_trainer(tmp_path / "theirs", 80, save_total_limit=3), float).train()
+    scored(make_trainer(tmp_path / "ours", 80, [EvenKeepCallback(0, keep_last=3)]), float).train()
+    assert steps_in(tmp_path / "ours") == steps_in(tmp_path / "theirs") == [60, 70, 80]
+
+
+def test_a_second_trainer_leaves_a_live_save_alone(tmp_path):
+    first = make_trainer(tmp_path, 30)
+    save_rng_state = first._save_rng_state
+
+    def meanwhile(folder):
+        make_trainer(tmp_path, 30, [EvenKeepCallback()]).evaluate()
+        save_rng_state(folder)
+
+    first._save_rng_state = meanwhile
+    first.train()
+    assert [each.verdict for each in evenkeep.inspect(tmp_path).checkpoints] == ["whole"] * 3
+    assert not (tmp_path / "abandoned").exists()
+
+
+@pytest.mark.parametrize("damage", ["cut", "incomplete"])
+@pytest.mark.parametrize("by_path", [False, True])
+def test_it_resumes_from_the_newest_that_loads(tmp_path, damage, by_path):
+    make_trainer(tmp_path, 30).train()
+    newest = tmp_path / "checkpoint-30"
+    if damage == "cut":
+        os.truncate(newest / "optimizer.pt", (newest / "optimizer.pt").stat().st_size - 9)
+    else:
+        (newest / "checkpoint-is-incomplete.txt").write_text("started")
+    trainer = make_trainer(tmp_path, 40, [EvenKeepCallback()])
+    trainer.train(resume_from_checkpoint=str(newest) if by_path else True)
+    assert steps_in(tmp_path) == [10, 20, 30, 40] and steps_in(tmp_path / "abandoned") == [30]
+
+
+def test_a_fresh_run_in_a_used_folder_resumes_itself(tmp_path):
+    make_trainer(tmp_path, 60, [EvenKeepCallback()]).train()
+    make_trainer(tmp_path, 20, [EvenKeepCallback(on_rollback="delete")]).train()
+    make_trainer(tmp_path, 30, [EvenKeepCallback()]).train(resume_from_checkpoint=True)
+    assert steps_in(tmp_path) == [10, 20, 30] and len(steps_in(tmp_path / "abandoned")) == 6
+
+
+def test_the_recipe_for_a_loss_spike(tmp_path):
+    go_back, callback, purge = blocks("Recover from a loss spike")
+    folder = tmp_path / "runs/bert"
+    make_trainer(folder, 100, learning_rate=1e-2).train()
+    (tmp_path / "train.py").write_text(f"""
+import sys
+from test_transformers import TrainerCallback, make_trainer
+{callback}
+class Watch(TrainerCallback):
+    def on_pre_optimizer_step(self, args, state, control, optimizer, **kwargs):
+        with open("rates", "a") as file:
+            print(*(group["lr"] for group in optimizer.param_groups), file=file)
+
+given = dict(zip(sys.argv[1::2], sys.argv[2::2]))
+options = dict(learning_rate=float(given["--learning_rate"]))
+trainer = make_trainer("runs/bert", 100, [UseGivenLearningRate(), Watch()], **options)
+trainer.train(given["--resume_from_checkpoint"])
+""")
+    python = {"python": f'exec "{sys.executable}" "$@"'}
+    run_script("set -e\n" + go_back.replace("12000", "65"), tmp_path, 0, python, **PATHS)
+    assert steps_in(folder / "abandoned") == [70, 80, 90, 100]
+    rates = [[*map(float, line.split())] for line in (tmp_path / "rates").read_text().splitlines()]
+    # From step 60 on, for both groups of weights, on a schedule that falls in a line to 0.
+    assert rates == [pytest.approx([1e-4 * (100 - done) / 100] * 2) for done in range(60, 100)]
+    run_script(purge, tmp_path)
+    assert steps_in(folder / "abandoned") == [] and len(steps_in(folder)) == 10
 
 
 if __name__ == "__main__":
