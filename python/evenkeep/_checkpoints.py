@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -203,7 +202,7 @@ class Checkpoints:
         """Most saves have nothing in their way, and so cannot fail for a wrong declaration."""
         if self._run.place.is_remote:
             return True
-        names = os.listdir(self._run.place.location)
+        names = self._run.place.names()
         steps = (re.match(r"step-(\d+)", name) for name in names)
         return _ROLLBACK_JOURNAL in names or any(each and int(each[1]) >= step for each in steps)
 

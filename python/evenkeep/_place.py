@@ -95,6 +95,12 @@ class Place:
         report: dict[str, Any] = json.loads(self.call(function, *arguments))
         return report
 
+    def names(self) -> set[str]:
+        """What lies directly in a folder or an fsspec bucket."""
+        if self.bucket:
+            return {key.partition("/")[0] for key, _, _ in self.bucket.objects()}
+        return set(os.listdir(self.location))
+
     def is_missing(self) -> bool:
         """Whether it is a local folder that nobody has made yet."""
         return not self.is_remote and not os.path.lexists(self.location)

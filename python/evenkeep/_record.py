@@ -73,7 +73,10 @@ class Record:
             if self._written != (self._text(), options):
                 if not self._place.is_remote:
                     Path(self._place.location).mkdir(parents=True, exist_ok=True)
-                text = declare(self._place, options | _SERIES, apply=True)
+                # Shown the saves so far, it could take them for a layout's, and require that
+                # layout's marker of all that follow.
+                unseen = {"others": [*map(os.fsencode, self._place.names() - {_FILE})]}
+                text = declare(self._place, options | _SERIES | unseen, apply=True)
                 self._written = (os.fsencode(text), options)
             self._recorded = set(options["pins"])
             return options

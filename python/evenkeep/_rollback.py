@@ -79,14 +79,17 @@ def _resume_path(place: Place, report: dict[str, Any]) -> Path | Url:
     return (Url if place.is_remote else Path)(_exact(report, "path"))
 
 
-def latest_in(place: Place, options: dict[str, Any]) -> Latest | None:
-    """`latest`, with the options as the compiled half takes them."""
+def latest_in(
+    place: Place, options: dict[str, Any]
+) -> tuple[Latest | None, tuple[WarningDetail, ...]]:
+    """`latest` and its warnings, with the options as the compiled half takes them."""
     if place.is_missing():
-        return None
+        return None, ()
     report = place.report(_native.latest, checks_of() | options)
+    warnings = warnings_of(report)
     if not report["names"]:
-        return None
-    return Latest(_resume_path(place, report), report["position"], warnings_of(report))
+        return None, warnings
+    return Latest(_resume_path(place, report), report["position"], warnings), warnings
 
 
 def latest(
@@ -108,7 +111,7 @@ def latest(
     """
     options = naming_of(match, date_order, tz, config, no_guess=no_guess)
     options |= checks_of(verify, allow_suspect) | {"to": point_of(at_or_before)}
-    return latest_in(Place(path, storage_options), options)
+    return latest_in(Place(path, storage_options), options)[0]
 
 
 def rollback(

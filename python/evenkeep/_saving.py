@@ -176,8 +176,7 @@ class BucketSave(Save):
 
     def _clear_earlier_drafts(self) -> None:
         if self._meeting.is_shared:  # The notes of jobs that were killed go too.
-            names = {key.partition("/")[0] for key, _, _ in self._bucket.objects()}
-            drafts = {name for name in names if name.startswith(_drafts.PREFIX)}
+            drafts = {name for name in self._place.names() if name.startswith(_drafts.PREFIX)}
             self._ranks.left_behind += [name for name in drafts if self._ranks.job not in name]
         super()._clear_earlier_drafts()
 

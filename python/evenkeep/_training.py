@@ -83,8 +83,8 @@ class Run:
 
     def at_or_before(self, step: int) -> Latest | None:
         """The last checkpoint there that loads, as `evenkeep latest` chooses it."""
-        found = latest_in(self.place, self._names() | {"to": step})
-        self._pass_on(found.warning_details if found else ())
+        found, warnings = latest_in(self.place, self._names() | {"to": step})
+        self._pass_on(warnings)
         return found
 
     def go_back(

@@ -3,6 +3,7 @@
 import inspect
 import os
 import weakref
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from evenkeep._training import LAST_STEP, OnRollback, Run, require_choice
 _MATCH = "checkpoint-{step}"
 # The Trainer uploads all of its folder but `checkpoint-*`, and the Hub heeds this file.
 _NOT_FOR_THE_HUB = ("/abandoned/", ".evenkeep-*")
+_highest_in: Callable[[str], str | None] = get_last_checkpoint
 
 
 class EvenKeepCallback(TrainerCallback):
@@ -168,7 +170,7 @@ def _train(trainer: Any, *arguments: Any, **options: Any) -> Any:
 def _whole(args: TrainingArguments, wanted: Any) -> Any:
     """If the highest checkpoint is wanted, the newest that loads, or None to start afresh."""
     folder = args.output_dir or ""
-    highest = get_last_checkpoint(folder) if wanted and os.path.isdir(folder) else None
+    highest = _highest_in(folder) if wanted and os.path.isdir(folder) else None
     if highest is None:
         return wanted
     is_path = isinstance(wanted, str | os.PathLike)

@@ -178,6 +178,16 @@ def test_a_declaration_that_somebody_breaks_costs_no_save(tmp_path, caplog):
     assert steps_in(tmp_path) == [1, 2] and "kep" in caplog.text
 
 
+def test_the_first_saves_set_no_rule_for_later_ones(tmp_path, caplog):
+    checkpoints = evenkeep.Checkpoints(tmp_path, keep=1)
+    with checkpoints.save(1) as path:
+        make(path, "__0_0.distcp", ".metadata")
+    save(checkpoints, 2)
+    assert steps_in(tmp_path) == [2] and not caplog.text
+    cut(tmp_path / "step-2")
+    assert checkpoints.latest() is None and "step-2" in caplog.text
+
+
 def test_a_large_checkpoint_goes_at_once_and_no_file_stays_open(tmp_path):
     checkpoints, before = evenkeep.Checkpoints(tmp_path, keep=1), listing("/proc/self/fd")
     for step in (1, 2):

@@ -28,15 +28,13 @@ def evenkeep(*arguments, code=0):
 
 
 def call(command, folder, dies_with="", **variables):
-    """`dies_with` is the name of the signal that is to end it, or a process that it starts."""
+    """`dies_with` names the signal that is to end it, or is what it says of a worker that died."""
     environment = {**os.environ, **variables}
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     printed = result.stdout[-3000:] + result.stderr[-6000:]
     assert bool(result.returncode) == bool(dies_with), printed
-    if dies_with:
-        assert result.returncode == -signal.Signals[dies_with] or dies_with in result.stderr, (
-            printed
-        )
+    cause = signal.Signals(-result.returncode).name if result.returncode < 0 else result.stderr
+    assert (dies_with or "") in cause, printed
     return result.stdout
 
 
@@ -47,7 +45,7 @@ def killed_at_second_write(file):
 class Trainer:
     """A script in programs/. `stride` is the distance between its saves."""
 
-    signal = "SIGXFSZ"
+    death = "SIGXFSZ"
 
     def __init__(self, script, stride=10, launcher=(), **variables):
         self.stride = stride
@@ -58,14 +56,14 @@ class Trainer:
         """Where it started, and its last state."""
         folder.mkdir(exist_ok=True)
         command = [*self.command, folder, *([str(die_at)] if die_at else [])]
-        printed = call(command, folder.parent, die_at and self.signal, **self.variables)
+        printed = call(command, folder.parent, die_at and self.death, **self.variables)
         if not die_at:
             [(start, digest)] = re.findall(r"^RESULT (\d+) (\w+)$", printed, re.M)
             return int(start), digest
 
 
 class Ray(Trainer):
-    signal = "SIGKILL"  # Ray's report of a dead worker names it.
+    death = "worker process has died"
 
     def __init__(self, save):
         super().__init__("on_ray.py", SAVE=save, RAY_USAGE_STATS_ENABLED="0")
