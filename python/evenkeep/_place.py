@@ -5,7 +5,8 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from pathlib import Path
@@ -97,9 +98,25 @@ class Place:
 
     def names(self) -> set[str]:
         """What lies directly in a folder or an fsspec bucket."""
-        if self.bucket:
-            return {key.partition("/")[0] for key, _, _ in self.bucket.objects()}
-        return set(os.listdir(self.location))
+        with self._reading():
+            if self.bucket:
+                return {key.partition("/")[0] for key, _, _ in self.bucket.objects()}
+            return set(os.listdir(self.location))
+
+    def read(self, name: str) -> bytes | None:
+        """A small file there, or None."""
+        with self._reading(), suppress(FileNotFoundError):
+            return self.bucket.read(name) if self.bucket else Path(self.location, name).read_bytes()
+        return None
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        """A failure is a ValueError, as in the compiled half, and shows no credentials."""
+        try:
+            yield
+        except Exception as failure:
+            cause = self.bucket.describe(failure) if self.bucket else failure
+            raise ValueError(f"cannot read {self.location}: {cause}") from None
 
     def is_missing(self) -> bool:
         """Whether it is a local folder that nobody has made yet."""

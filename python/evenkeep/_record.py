@@ -70,7 +70,7 @@ class Record:
             if self._budget:
                 options |= self._budget.options()
             options["pins"] = [*dict.fromkeys(pins_of(self._from_file) + pins_of(self._given))]
-            if self._written != (self._text(), options):
+            if self._written != (self._place.read(_FILE), options):
                 if not self._place.is_remote:
                     Path(self._place.location).mkdir(parents=True, exist_ok=True)
                 # Shown the saves so far, it could take them for a layout's, and require that
@@ -83,7 +83,7 @@ class Record:
 
     def _read(self) -> dict[str, Any]:
         """The file's options, if there is one. Pins that others have put there are taken up."""
-        text = self._text()
+        text = self._place.read(_FILE)
         if text is None:
             return {}
         if b"step-{step}" not in text:
@@ -101,14 +101,6 @@ class Record:
         if not self._budget:
             self.metric = os.fsdecode(declared.get("metric", b"")) or DEFAULT_METRIC
         return declared
-
-    def _text(self) -> bytes | None:
-        try:
-            if bucket := self._place.bucket:
-                return bucket.read(_FILE)
-            return Path(self._place.location, _FILE).read_bytes()
-        except FileNotFoundError:
-            return None
 
     @staticmethod
     def _new(pins: Iterable[Pin], known: set[bytes]) -> list[Pin]:

@@ -10,6 +10,7 @@ import socket
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from evenkeep import _drafts
@@ -55,7 +56,8 @@ class Save(ABC):
         try:
             if self._meeting.leads:
                 prune()
-                self._clear_earlier_drafts()
+                with suppress(Exception):  # The save is safe, and the next one tries again.
+                    self._clear_earlier_drafts()
         finally:
             self._leave()
             self._meeting.end()
@@ -71,7 +73,8 @@ class Save(ABC):
     def _clear_earlier_drafts(self) -> None:
         """All ranks have reached this save, so none needs the notes of an earlier one."""
         while self._ranks.left_behind:
-            Notes(self._place, self._ranks.left_behind.pop()).clear()
+            Notes(self._place, self._ranks.left_behind[-1]).clear()
+            self._ranks.left_behind.pop()
 
     def _leave(self) -> None:
         if self._meeting.keeps_notes:

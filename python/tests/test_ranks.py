@@ -8,7 +8,7 @@ import shutil
 import signal
 import subprocess
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from types import SimpleNamespace
 
 import evenkeep
@@ -131,9 +131,7 @@ def test_a_save_in_the_background_appears_when_all_futures_have_ended(folder):
         for r in range(RANKS)
     ]
     for writing in writings:
-        with pytest.raises(TimeoutError):
-            saves[0].result(0.1)
-        assert ranks[0].latest() is None
+        assert not wait(saves, 0.1).done and ranks[0].latest() is None
         writing.set_result(None)
     ranks[1].wait()
     assert shards_of(ranks[1]) == whole() and [save.result() for save in saves] == [None] * RANKS

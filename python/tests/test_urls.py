@@ -97,3 +97,15 @@ def test_after_a_failed_upload_the_local_copy_stays(s3, tmp_path, monkeypatch):
     s3.refuses = lambda number, request: False
     assert path.read_text() == "state" and raised.value.local_copy == path.parent
     assert str(path.parent) in str(raised.value) and checkpoints.latest() is None
+
+
+def test_a_declaration_that_cannot_be_written_stops_only_the_pruning(s3, caplog, monkeypatch):
+    monkeypatch.setattr(fsspec.get_filesystem_class("s3"), "retries", 1)
+    s3.fill({"loop/step-1": b"state"})
+    s3.refuses = lambda number, request: request.startswith("PUT /bucket/loop/evenkeep.toml")
+    with evenkeep.Checkpoints("s3://bucket/loop", keep=1).save(2) as path:
+        path.write_text("state")
+    s3.refuses = lambda number, request: False
+    assert (
+        set(s3.contents()) == {"loop/step-1", "loop/step-2"} and "nothing is pruned" in caplog.text
+    )
