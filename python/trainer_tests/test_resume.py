@@ -10,6 +10,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from datetime import datetime, timezone
 from pathlib import Path
 
 import pytest
@@ -162,5 +163,9 @@ def test_rays_own_folder_is_refused_and_ray_resumes(tmp_path):
     _, uninterrupted = ray.run(tmp_path / "uninterrupted")
     ray.run(folder, die_at=100)
     assert "num_to_keep" in evenkeep("prune", folder, "--keep", 2, "--apply", code=2)
-    assert "num_to_keep" in evenkeep("rollback", folder, "--to", "2999-01-01", "--apply", code=2)
+    saves = sorted(folder.glob("checkpoint_2*"))
+    assert evenkeep("latest", folder) == str(saves[-1])
+    third = json.loads(evenkeep("list", folder, "--json"))["series"][0]["checkpoints"][2]
+    to = datetime.fromtimestamp(third["position"], timezone.utc).isoformat()
+    assert "num_to_keep" in evenkeep("rollback", folder, "--to", to, "--apply", code=2)
     assert ray.run(folder) == (90, uninterrupted)
