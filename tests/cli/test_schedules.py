@@ -56,7 +56,7 @@ def test_the_certified_interval_of_a_larger_k_is_shown(k):
     shown = json.loads(evenkeep("schedule", "-k", k, "--family", "record", "--json").out)
     assert shown["lower_bound_certified"] and shown["lower_bound"] == bound["lower_bound"]
     assert shown["efficiency"] == bound["efficiency"] > bound["lower_bound"]
-    assert k in (18, 20) or bound["efficiency"] - bound["lower_bound"] <= 1e-6
+    assert k == 20 or bound["efficiency"] - bound["lower_bound"] <= 1e-6
 
 
 @pytest.mark.parametrize("k", range(2, 17))
