@@ -1,4 +1,4 @@
-"""`--taper`, `--max-age` and `--max-size`, and how they compare."""
+"""The policies other than `--keep`, and how they compare."""
 
 import json
 import os
@@ -70,6 +70,37 @@ def test_the_cap_counts_hard_links_once_and_exits_1_if_it_cannot_be_met(tmp_path
     evenkeep(*cap, "200K")
     inodes = {path.stat().st_ino for path in tmp_path.iterdir()}
     assert len(inodes) == 3 and DUMPS[9] in listing(tmp_path)
+
+
+def test_keep_last_and_keep_every_stand_alone_or_together():
+    steps = [f"step-{step}" for step in range(100, 2401, 100)]
+    assert kept("--keep-last", 2, names=steps) == steps[-2:]
+    assert kept("--keep-every", 1000, names=steps) == ["step-1000", "step-2000", "step-2400"]
+    assert kept("--keep-every", 1050, "--keep-last", 2, names=steps) == [steps[10], steps[20], *steps[-2:]]
+    assert len(kept("--keep-every", "100d")) == 9
+
+
+def test_the_best_by_a_metric_in_the_names():
+    scores = [(0.9, 7), (0.2, 9), (0.5, 1), (0.3, 3), (0.6, 5)]
+    names = [f"epoch={n}-val_loss={loss}-fit={fit}.ckpt" for n, (loss, fit) in enumerate(scores)]
+
+    def epochs(*options):
+        return [int(name[6]) for name in kept(*options, names=names)]
+
+    assert epochs("--keep-best", 2) == [1, 3, 4]
+    assert epochs("--keep-best", 1, "--metric", "fit", "--best", "min") == [2, 4]
+    for options, cause in ((["--metric", "fit"], "--best min"), (["--metric", "acc"], "val_loss")):
+        said = evenkeep("select", "--keep-best", 1, *options, stdin="\n".join(names), code=2)
+        assert cause in said.err and said.out == ""
+
+
+def test_the_best_by_a_trainers_state(tmp_path):
+    log = []
+    for step, accuracy in enumerate([0.5, 0.9, None, 0.7, float("nan"), 0.6], 1):
+        log += [{"eval_accuracy": accuracy, "step": step}] if accuracy else []
+        make(tmp_path, f"checkpoint-{step}/trainer_state.json", content=json.dumps({"log_history": log}))
+    evenkeep("prune", tmp_path, "--keep-best", 2, "--metric", "eval_accuracy", "--apply")
+    assert listing(tmp_path) == {"checkpoint-2", "checkpoint-4", "checkpoint-6"}
 
 
 def test_16_tapered_do_as_well_as_restics_31():
