@@ -105,9 +105,16 @@ def listings() -> Iterator[Ratio]:
     dates = (time.gmtime(1_600_000_000 + minute * 60) for minute in range(1_000_000))
     write("dated", [time.strftime("db-%Y-%m-%d_%H-%M-%S.sql.gz\n", date) for date in dates])
     select = "evenkeep select --keep 12"
-    for name, kind in (("1000000", "numbered"), ("dated", "dated")):
-        ours, peer = seconds(f"{select} {name}", f"sort -V {name}")
-        yield Ratio(f"`select`, a million {kind} names / `sort -V`", ours, peer, "s", 0.5)
+    for name, kind, match in (
+        ("1000000", "numbered", "checkpoint-{step}"),
+        ("dated", "dated", "db-{date}.sql.gz"),
+    ):
+        Path("declared").write_text(f'version = 1\n[[series]]\nmatch = "{match}"\n')
+        ours, declared, peer = seconds(
+            f"{select} {name}", f"{select} --config declared {name}", f"sort -V {name}"
+        )
+        yield Ratio(f"`select`, a million {kind} names / `sort -V`", ours, peer, "s", 0.45)
+        yield Ratio("the same, with a declaration", declared, peer, "s", 0.3)
         yield Ratio("its memory / the limit", peak_megabytes(f"{select} -q {name}"), 150, "MB", 1)
     tapered, even = seconds("evenkeep select --taper 12 1000000", f"{select} 1000000", repeats=9)
     yield Ratio("`select --taper`, a million names / `--keep`", tapered, even, "s", 1.2)

@@ -22,10 +22,24 @@ target_include_directories(prune-tests PRIVATE ../src)
 target_link_libraries(prune-tests PRIVATE evenkeep::prune evenkeep_fmt GTest::gtest_main)
 add_test(NAME prune-tests COMMAND prune-tests)
 
+if(EVENKEEP_FUZZERS)
+  # One run of each policy is enough for the sanitizers, which make it many times slower.
+  set_tests_properties(prune-tests PROPERTIES ENVIRONMENT "EVENKEEP_LONG_RUNS=1;EVENKEEP_HISTORIES=100")
+endif()
+
+# A room must not find the headers of one that it does not use.
+foreach(wrong IN ITEMS "store;declare/declaration" "declare;guess/guess" "verify;store/folder" "planning;guess/guess")
+  list(POP_FRONT wrong room header)
+  add_test(NAME ${room}-is-closed COMMAND_EXPAND_LISTS
+           COMMAND "${CMAKE_CXX_COMPILER}" -E -x c++ -include ${header}.hpp /dev/null
+                   "-I$<JOIN:$<TARGET_PROPERTY:evenkeep_${room},INCLUDE_DIRECTORIES>,;-I>")
+  set_tests_properties(${room}-is-closed PROPERTIES PASS_REGULAR_EXPRESSION "${header}.hpp'?(: No such| file not found)")
+endforeach()
+
 # The command as EVENKEEP_POSIX_ONLY builds it.
 add_library(evenkeep_posix_calls OBJECT ../src/store/posix.cpp)
 target_compile_definitions(evenkeep_posix_calls PRIVATE EVENKEEP_POSIX_ONLY)
-target_link_libraries(evenkeep_posix_calls PRIVATE evenkeep_text)
+target_link_libraries(evenkeep_posix_calls PRIVATE evenkeep_store)
 add_executable(evenkeep-posix)
 target_link_libraries(evenkeep-posix PRIVATE evenkeep_posix_calls evenkeep_cli evenkeep_report)
 set_target_properties(evenkeep-posix PROPERTIES OUTPUT_NAME evenkeep

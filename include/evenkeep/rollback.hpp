@@ -75,7 +75,7 @@ struct LatestOptions {
 };
 
 /// The newest checkpoint that loads, as a rollback with no changes. Its `survivor` is empty if
-/// there is none, as in a folder that does not exist yet. It needs no policy, and only reads.
+/// there is none, as in a run that has not saved yet. It needs no policy, and only reads.
 [[nodiscard]] Rollback latest(Store& store, const LatestOptions& options = {});
 
 /// It only reads, and refuses as `plan` does.

@@ -80,6 +80,8 @@ struct Declaration {
   /// It is for the runs below its folder.
   bool recursive = false;
   std::vector<DeclaredSeries> series{};
+  /// For each key of the policy that a file has, that file and the line, for messages.
+  TextTable places{};
 };
 
 /// Far more than any folder needs, and little enough to parse in no time.

@@ -179,7 +179,8 @@ toml::table parse_toml(std::string_view bytes, const std::string& file) try {
     throw invalid(file, "{} is larger than the limit of {} KiB; use globs in place of lists",
                   text::quoted(file), max_declaration_bytes >> 10);
   }
-  const std::string utf8 = as_text(bytes);
+  std::string utf8 = as_text(bytes);
+  if (utf8.find('\n') == std::string::npos) std::ranges::replace(utf8, '\r', '\n');
   text::for_each_piece(utf8, "\n", [&](std::string_view line) {
     if (std::ranges::count(line, '.') <= most_dots) return;
     throw invalid(file, "{} has a line with more than the limit of {} dots; break it up",
@@ -228,8 +229,12 @@ Declaration parse_declaration(std::string_view bytes, const std::string& file) {
                                 declaration_version));
   }
   Declaration declaration;
-  for_each_policy_key(
-      [&](auto key, auto member, auto) { top.read(key, declaration.policy.*member); });
+  for_each_policy_key([&](const char* key, auto member, auto) {
+    top.read(key, declaration.policy.*member);
+    if (const toml::node* node = parsed.get(key))
+      declaration.places[key] =
+          fmt::format("{}, line {}", text::quoted(file), node->source().begin.line);
+  });
   top.read("recursive", declaration.recursive);
   declaration.series = read_series(top);
   top.reject_the_rest();

@@ -8,6 +8,8 @@
 #include <fstream>
 
 #include "declare/keys.hpp"
+#include "declare/pattern.hpp"
+#include "prune/points.hpp"
 #include "store/errors.hpp"
 #include "store/own_names.hpp"
 #include "store/posix.hpp"
@@ -145,6 +147,25 @@ void require_policy(const Options& options) {
   }
   if (std::max(options.keep, options.taper) > max_checkpoints)
     throw invalid("--keep", "--keep and --taper must be at most {}", max_checkpoints);
+}
+
+void require_fitting_points(const Declaration& declaration, const Options& given,
+                            const std::optional<Declaration>& file) {
+  for (const DeclaredSeries& declared : declaration.series) {
+    Series series;
+    series.name = declared.match.front();
+    series.scale = NamePattern(series.name).scale();
+    for (const auto& [key, option, member] : {std::tuple("max_age", "--max-age", &Options::max_age),
+                                              {"keep_every", "--keep-every", &Options::keep_every},
+                                              {"origin", "--origin", &Options::origin}}) {
+      const std::optional<Point>& point = declaration.policy.*member;
+      if (!point) continue;
+      const std::string name =
+          given.*member || !file ? option : fmt::format("{}: {}", file->places.at(key), key);
+      if (member == &Options::origin) read_origin(name, *point, series, declared, given.naming);
+      if (member != &Options::origin) read_distance(name, *point, series);
+    }
+  }
 }
 
 std::string init_command(const Store& store, const Options& options) {

@@ -20,6 +20,10 @@ Options overlaid(Options given, const Options& declared);
 void warn_of_overrides(const Options& given, const Options& declared, Plan& plan);
 /// Throws an `Error` unless there is a rule for what to keep.
 void require_policy(const Options& options);
+/// Throws an `Error` if a span or the origin does not suit a series. It has the line of one that is
+/// from the `file`.
+void require_fitting_points(const Declaration& declaration, const Options& given,
+                            const std::optional<Declaration>& file);
 
 /// The command that would declare these options for the folder, to which a `--match` can be added.
 std::string init_command(const Store& store, const Options& options);

@@ -85,6 +85,7 @@ std::string plan_init(Store& store, const InitOptions& options) {
         !series.simulated)
       series.zone = local_zone();
   }
+  require_fitting_points(declaration, options.options, std::nullopt);
   std::string text = std::string(heading) + to_toml(declaration);
   const auto is_text = [](const Strings& all) { return std::ranges::all_of(all, text::is_utf8); };
   const bool has_text = std::ranges::all_of(declaration.series, is_text, &DeclaredSeries::match);

@@ -49,7 +49,8 @@ Rollback resume(Store& store, RollbackOptions options, Goal goal) {
   for (const SeriesView& view : survey.views) {
     const Position to = goal == Goal::newest
                             ? view.checkpoints.back().position
-                            : read_position("--to", options.to, view, options.naming, Day::end);
+                            : read_position("--to", options.to, view.series, view.declared,
+                                            options.naming, Day::end);
     const auto too_late = [&](Position position) {
       return position > to || (position == to && options.cut == Cut::from_position);
     };

@@ -44,6 +44,7 @@ Survey::Survey(Plan& plan, Store& store, const Options& given,
   const std::string where = text::quoted(store.locate(""));
   find_series({plan.names, &*folder, options.naming, where, init_command(store, options),
                harmless_size(options, purpose)});
+  require_fitting_points(declaration, given, file);
   const bool may_be_empty =
       options.naming.allow_empty || purpose == Purpose::declaring || plan.names.size() == 0;
   if (views.empty() && !options.naming.match.empty() && !may_be_empty) {
@@ -72,6 +73,7 @@ Survey::Survey(Plan& plan, const std::string& where, bool is_plain, const Option
   name_series(file);
   find_series({plan.names, nullptr, declaration.policy.naming, where, "",
                harmless_size(declaration.policy, Purpose::pruning)});
+  require_fitting_points(declaration, given, file);
 }
 
 /// A pattern that the caller gives takes the place of the file's series, unless it is one of them.

@@ -1,7 +1,6 @@
 #include "prune/damage.hpp"
 
 #include "prune/trackers.hpp"
-#include "store/tree.hpp"
 #include "verify/verify.hpp"
 
 namespace evenkeep::prune {
@@ -44,10 +43,16 @@ bool is_empty(const SeriesView& view, const Checkpoint& checkpoint) {
 verify::Files files_of(const SeriesView& view, const Checkpoint& checkpoint) {
   verify::Files files;
   for (const Entry entry : view.members(checkpoint)) {
-    walk(view.folder->store(), std::string(view.plan.names[entry]), view.folder->status(entry),
-         [&](const std::string& path, const Status& status) {
-           if (status.type != Status::Type::folder) files.push_back({path, status});
-         });
+    const std::string name(view.plan.names[entry]);
+    if (!view.folder->is_folder(entry)) {
+      files.push_back({name, view.folder->status(entry)});
+      continue;
+    }
+    const Contents& contents = view.folder->contents(entry);
+    for (const Contents::File& file : contents.files)
+      files.push_back({text::joined(name, *file.path), {.size = file.size}});
+    for (const std::string& link : contents.links)
+      files.push_back({link, {.type = Status::Type::link}});
   }
   return files;
 }

@@ -5,6 +5,7 @@
 
 #include "dates/zone.hpp"
 #include "store/errors.hpp"
+#include "text/ascii.hpp"
 #include "text/escape.hpp"
 
 namespace evenkeep::prune {
@@ -54,19 +55,25 @@ double instant_in(std::string_view option, const std::string& text, const std::s
 
 }  // namespace
 
-Position read_position(std::string_view option, const Point& point, const SeriesView& view,
-                       const Naming& naming, Day day) {
-  const Scale scale = view.series.scale;
+Position read_position(std::string_view option, const Point& point, const Series& series,
+                       const DeclaredSeries& declared, const Naming& naming, Day day) {
+  const Scale scale = series.scale;
   const std::string written = as_written(point);
   if (scale == Scale::date && std::holds_alternative<std::string>(point)) {
-    const std::string& zone = view.declared.zone.empty() ? naming.zone : view.declared.zone;
-    return {instant_in(option, written, view.declared.simulated ? "UTC" : zone, naming.date_order,
-                       day)};
+    const std::string& zone = declared.zone.empty() ? naming.zone : declared.zone;
+    return {instant_in(option, written, declared.simulated ? "UTC" : zone, naming.date_order, day)};
   }
   if (const auto number = number_in(written, scale)) return *number;
   throw invalid(option, "{} {} must be {}a {} number, like the positions of {}", option,
-                text::quoted(written), option == "--origin" ? "'first' or " : "",
-                scale == Scale::steps ? "whole" : "decimal", text::quoted(view.series.name));
+                text::quoted(written), option.ends_with("origin") ? "'first' or " : "",
+                scale == Scale::steps ? "whole" : "decimal", text::quoted(series.name));
+}
+
+std::optional<Position> read_origin(std::string_view option, const Point& point,
+                                    const Series& series, const DeclaredSeries& declared,
+                                    const Naming& naming) {
+  if (text::lowered(as_written(point)) == "first") return std::nullopt;
+  return read_position(option, point, series, declared, naming);
 }
 
 Position read_distance(std::string_view option, const Point& point, const Series& series) {

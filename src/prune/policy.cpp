@@ -29,9 +29,7 @@ std::optional<Position> origin_of(const SeriesView& view, const Options& options
   const bool starts_anywhere =
       view.series.scale == Scale::date || view.checkpoints.front().position.real < 0;
   if (!options.origin) return starts_anywhere ? std::nullopt : std::optional(Position());
-  const auto* word = std::get_if<std::string>(&*options.origin);
-  if (word != nullptr && text::lowered(*word) == "first") return std::nullopt;
-  return read_position("--origin", *options.origin, view, options.naming);
+  return read_origin("--origin", *options.origin, view.series, view.declared, options.naming);
 }
 
 template <class Number>

@@ -45,7 +45,8 @@ void add_abandoned(Store& store, const std::string& folder, std::vector<Abandone
 
 void measure_abandoned(Folder& folder, Plan& plan) try {
   const std::optional<Entry> entry = folder.find(own::abandoned);
-  if (entry && folder.is_folder(*entry)) plan.abandoned_bytes = folder.contents(*entry).bytes;
+  if (entry && folder.is_folder(*entry))
+    plan.abandoned_bytes = folder.contents(*entry).bytes - folder.status(*entry).bytes;
 } catch (const Error& failure) {
   plan.warn(Warning::Kind::unreadable, own::abandoned, failure.what());
 }

@@ -173,11 +173,14 @@ const Checkpoint* fuller_than(const SeriesView& view, const Checkpoint& checkpoi
     const Extent other(view, *each);
     if (has_more(other) && 2 * own.size() < other.size()) return each;
   }
-  if (earlier.size() < 2) return nullptr;
+  if (earlier.empty()) return nullptr;
+  // The saves of a run all have the same files. Backups need not.
+  const bool has_fixed_files = view.series.scale != Scale::date;
   const std::uint64_t usual = Extent(view, *earlier.front()).size();
   const bool is_odd_one_out = std::ranges::all_of(earlier, [&](const Checkpoint* each) {
     const Extent other(view, *each);
-    return has_more(other) && (other.size() == usual || other.has_a_file_beyond(own, false));
+    return has_more(other) && ((earlier.size() > 1 && other.size() == usual) ||
+                               (has_fixed_files && other.has_a_file_beyond(own, false)));
   });
   return is_odd_one_out ? earlier.front() : nullptr;
 }

@@ -120,7 +120,9 @@ def test_a_wrong_file_gets_its_line_and_deletes_nothing(run, old, new, cause):
 
 def test_an_option_that_weakens_the_declaration_is_warned_of_with_its_cost(run):
     declare(run, FILE)
-    assert kinds(json.loads(evenkeep("prune", run, "--json", "--keep-last", 2, "--keep", 3).out)) == []
+    assert (
+        kinds(json.loads(evenkeep("prune", run, "--json", "--keep-last", 2, "--keep", 3).out)) == []
+    )
     report = pruned(run, "--keep", 2)
     assert kinds(report) == ["overridden"] and report["kept"] == 2
     assert re.search(r"largest gap is now [\d.]+\*T/3", report["warnings"][0])
@@ -181,7 +183,9 @@ def test_a_tree_declares_its_runs_even_those_to_come(tmp_path):
     declare(tmp_path / "own", FILE)
     assert pruned(tmp_path / "named")["kept"] == 2
     evenkeep("rollback", tmp_path / "later", "--to", 1000, "--apply")
-    kept = {os.path.basename(run["folder"]): run["report"]["kept"] for run in pruned(tmp_path)["runs"]}
+    kept = {
+        os.path.basename(run["folder"]): run["report"]["kept"] for run in pruned(tmp_path)["runs"]
+    }
     assert kept == {"a": 2, "b": 2, "later": 2, "named": 2, "own": 3}
 
 

@@ -76,7 +76,11 @@ def test_keep_last_and_keep_every_stand_alone_or_together():
     steps = [f"step-{step}" for step in range(100, 2401, 100)]
     assert kept("--keep-last", 2, names=steps) == steps[-2:]
     assert kept("--keep-every", 1000, names=steps) == ["step-1000", "step-2000", "step-2400"]
-    assert kept("--keep-every", 1050, "--keep-last", 2, names=steps) == [steps[10], steps[20], *steps[-2:]]
+    assert kept("--keep-every", 1050, "--keep-last", 2, names=steps) == [
+        steps[10],
+        steps[20],
+        *steps[-2:],
+    ]
     assert len(kept("--keep-every", "100d")) == 9
 
 
@@ -98,7 +102,11 @@ def test_the_best_by_a_trainers_state(tmp_path):
     log = []
     for step, accuracy in enumerate([0.5, 0.9, None, 0.7, float("nan"), 0.6], 1):
         log += [{"eval_accuracy": accuracy, "step": step}] if accuracy else []
-        make(tmp_path, f"checkpoint-{step}/trainer_state.json", content=json.dumps({"log_history": log}))
+        make(
+            tmp_path,
+            f"checkpoint-{step}/trainer_state.json",
+            content=json.dumps({"log_history": log}),
+        )
     evenkeep("prune", tmp_path, "--keep-best", 2, "--metric", "eval_accuracy", "--apply")
     assert listing(tmp_path) == {"checkpoint-2", "checkpoint-4", "checkpoint-6"}
 

@@ -138,13 +138,17 @@ def test_a_link_from_another_runs_checkpoint_keeps_its_target(tmp_path):
 
 
 def test_tensorflow_gets_its_prefix_and_a_true_list(tmp_path):
-    make(tmp_path, *(f"ckpt-{n}.{e}" for n in range(1, 6) for e in ("index", "data-00000-of-00001")))
+    make(
+        tmp_path, *(f"ckpt-{n}.{e}" for n in range(1, 6) for e in ("index", "data-00000-of-00001"))
+    )
     lines = ['model_checkpoint_path: "ckpt-5"']
     lines += [f'all_model_checkpoint_paths: "ckpt-{n}"' for n in range(1, 6)]
     lines += [f"all_model_checkpoint_timestamps: {n}.5" for n in range(1, 6)]
     make(tmp_path, "checkpoint", content="\n".join([*lines, "last_preserved_timestamp: 1\n"]))
     prune(tmp_path, 1, "--pin", 4)
-    assert re.findall(r"\d[.\d]*", (tmp_path / "checkpoint").read_text()) == "5 4 5 4.5 5.5 1".split()
+    assert (
+        re.findall(r"\d[.\d]*", (tmp_path / "checkpoint").read_text()) == "5 4 5 4.5 5.5 1".split()
+    )
     assert evenkeep("latest", tmp_path).out == f"{tmp_path}/ckpt-5\n"
     assert roll_back(tmp_path, 4).out == f"{tmp_path}/ckpt-4\n"
     assert (tmp_path / "checkpoint").read_text() == 'model_checkpoint_path: "ckpt-4"\n'
@@ -162,10 +166,20 @@ def test_nothing_leads_megatron_to_a_later_step_even_after_a_kill_at_any_call(tm
     megatron_run(tmp_path / "done")
     roll_back(tmp_path / "done", 20)
     done = tree(tmp_path / "done")
-    assert (done["latest_train_state.pt"], done["latest_checkpointed_iteration.txt"]) == (b"\x0020", b"20")
+    assert (done["latest_train_state.pt"], done["latest_checkpointed_iteration.txt"]) == (
+        b"\x0020",
+        b"20",
+    )
     assert "non_persistent" not in listing(tmp_path / "done")
     kills = 0
-    for call in ("?rename,renameat,renameat2", "?mkdir,mkdirat", "?unlink", "unlinkat", "fsync", "write"):
+    for call in (
+        "?rename,renameat,renameat2",
+        "?mkdir,mkdirat",
+        "?unlink",
+        "unlinkat",
+        "fsync",
+        "write",
+    ):
         for nth in range(1, 99):
             folder = tmp_path / f"{kills}-{len(call)}-{nth}"
             megatron_run(folder)
