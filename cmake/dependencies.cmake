@@ -26,7 +26,7 @@ endmacro()
 
 evenkeep_find_or_fetch(CLI11 2.1 CLIUtils/CLI11 v2.1.2
                        26291377e892ba0e5b4972cdfd4a2ab3bf53af8dac1f4ea8fe0d1376b625c8cb)
-evenkeep_find_or_fetch(nlohmann_json 3.10 nlohmann/json v3.11.2
+evenkeep_find_or_fetch(nlohmann_json 3.11 nlohmann/json v3.11.2
                        d69f9deb6a75e2580465c6c4c5111b89c4dc2fa94e3a85fcd2ffcd9a143d9273)
 evenkeep_find_or_fetch(fmt 8.1 fmtlib/fmt 9.1.0
                        5dea48d1fcddc3ec571ce2058e13910a0d4a6bab4cc09a809d8b1dd1c88ae6f2)

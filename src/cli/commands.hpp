@@ -71,7 +71,8 @@ int run_latest(const LatestCommandOptions& options);
 /// What `list` and `verify` share.
 struct InspectOptions {
   prune::Options options;
-  std::string folder;
+  /// For `list`, one.
+  std::vector<std::string> places;
   bool json = false;
   bool quiet = false;
 };

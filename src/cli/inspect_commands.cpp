@@ -6,18 +6,23 @@
 #include "cli/progress.hpp"
 #include "prune/points.hpp"
 #include "report/report.hpp"
+#include "store/tree.hpp"
 #include "verify/verify.hpp"
 
 namespace evenkeep::cli {
 namespace {
 
-/// A file that is named on its own is a checkpoint, whatever it is called.
-prune::Plan inspect_file(const std::filesystem::path& path, const prune::Options& options) {
+/// A file or a folder that is named on its own is one checkpoint.
+prune::Plan inspect_one(const std::filesystem::path& path, const prune::Options& options) {
   const std::filesystem::path real = std::filesystem::canonical(path);
   const auto store = prune::open_store(real.parent_path().string());
   const std::string name = real.filename().string();
-  const std::vector<prune::verify::Files> files{
-      {{name, store->status(name).value_or(prune::Status())}}};
+  std::vector<prune::verify::Files> files(1);
+  prune::walk(*store, name, store->status(name).value_or(prune::Status()),
+              [&](const std::string& file, const prune::Status& status) {
+                if (status.type != prune::Status::Type::folder)
+                  files.front().push_back({file, status});
+              });
   prune::Plan plan;
   const prune::Entry entry = plan.names.add(name);
   const prune::Verify depth = options.verify == prune::Verify::off
@@ -33,21 +38,34 @@ prune::Plan inspect_file(const std::filesystem::path& path, const prune::Options
   return plan;
 }
 
-prune::Plan inspect(const InspectOptions& given, bool takes_file) {
+prune::Plan inspect_series(prune::Store& store, prune::Options options) try {
+  return prune::inspect(store, options);
+} catch (const prune::Error& refusal) {
+  // To read several series harms none.
+  if (refusal.kind() != prune::Error::Kind::ambiguous || !options.naming.match.empty()) throw;
+  options.naming.each_series = true;
+  return prune::inspect(store, options);
+}
+
+prune::Plan verdicts_of(const std::string& place, const InspectOptions& given) {
   Progress progress(!given.quiet);
   prune::Options options = given.options;
   options.on_progress = progress.of_reading();
-  std::error_code is_no_file;
-  if (takes_file && std::filesystem::is_regular_file(given.folder, is_no_file))
-    return inspect_file(given.folder, options);
-  const auto store = prune::open_store(given.folder);
+  std::error_code is_absent;
+  if (std::filesystem::is_regular_file(place, is_absent)) return inspect_one(place, options);
+  const auto store = prune::open_store(place);
+  // A declaration may spare its prunes the reading. This command is asked to do it.
+  if (!options.verify &&
+      prune::declared_options(*store).value_or(options).verify == prune::Verify::off)
+    options.verify = prune::Verify::standard;
   try {
-    return prune::inspect(*store, options);
+    return inspect_series(*store, options);
   } catch (const prune::Error& refusal) {
-    // To read several series harms none.
-    if (refusal.kind() != prune::Error::Kind::ambiguous || !options.naming.match.empty()) throw;
-    options.naming.each_series = true;
-    return prune::inspect(*store, options);
+    const std::string name = std::filesystem::canonical(place, is_absent).filename().string();
+    if (refusal.kind() != prune::Error::Kind::no_evidence ||
+        std::ranges::none_of(name, text::is_digit))
+      throw;
+    return inspect_one(place, options);
   }
 }
 
@@ -65,9 +83,9 @@ void show(const prune::Plan& plan, const InspectOptions& options, Write write_ta
 }  // namespace
 
 int run_list(const InspectOptions& options) {
-  InspectOptions quick = options;
-  if (!quick.options.verify) quick.options.verify = prune::Verify::ends;
-  const prune::Plan plan = inspect(quick, false);
+  prune::Options quick = options.options;
+  quick.verify = quick.verify.value_or(prune::Verify::ends);
+  const prune::Plan plan = inspect_series(*prune::open_store(options.places.front()), quick);
   show(plan, options, [&](report::Output& out) {
     report::write_list(plan, prune::read_now(options.options.naming), out);
   });
@@ -75,26 +93,19 @@ int run_list(const InspectOptions& options) {
 }
 
 int run_verify(const InspectOptions& options) {
-  // A declaration may spare its prunes the reading. This command is asked to do it.
-  InspectOptions reading = options;
-  std::error_code is_no_file;
-  if (!options.options.verify && !std::filesystem::is_regular_file(options.folder, is_no_file)) {
-    const auto declared = prune::declared_options(*prune::open_store(options.folder));
-    if (declared && declared->verify == prune::Verify::off)
-      reading.options.verify = prune::Verify::standard;
+  if (options.json && options.places.size() > 1)
+    throw std::invalid_argument("--json takes one folder or file at a time");
+  bool is_whole = true;
+  for (const std::string& place : options.places) {
+    const prune::Plan plan = verdicts_of(place, options);
+    show(plan, options,
+         [&](report::Output& out) { report::write_verdicts(plan, options.quiet, out); });
+    for (const prune::Series& series : plan.series) {
+      for (const prune::Checkpoint& each : series.checkpoints)
+        is_whole = is_whole && each.is_whole() && each.verdict != prune::Verdict::State::damaged;
+    }
   }
-  const prune::Plan plan = inspect(reading, true);
-  show(plan, options,
-       [&](report::Output& out) { report::write_verdicts(plan, options.quiet, out); });
-  const auto is_damaged = [](const prune::Checkpoint& each) {
-    return each.verdict == prune::Verdict::State::damaged || !each.is_whole();
-  };
-  return std::ranges::any_of(plan.series,
-                             [&](const prune::Series& each) {
-                               return std::ranges::any_of(each.checkpoints, is_damaged);
-                             })
-             ? 1
-             : 0;
+  return is_whole ? 0 : 1;
 }
 
 int run_latest(const LatestCommandOptions& options) {

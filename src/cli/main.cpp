@@ -198,14 +198,21 @@ void add_inspection(CLI::App& app, int& status) {
   auto [list, listing] =
       add_command(app, "list", "Show each checkpoint's position, age, size, verdict and holds",
                   run_list, status, "evenkeep list runs/bert");
-  add_folder(list, listing.folder);
+  list.add_option("folder", listing.places, "A folder, s3://..., gs://... or rclone:REMOTE:PATH")
+      ->type_name("DIR")
+      ->expected(1)
+      ->allow_extra_args(false)
+      ->check(require_value)
+      ->required();
   add_declaration(list, listing.options.naming);
   add_verify_depth(list, listing.options.verify, "ends");
   list.add_flag("--json", listing.json, "Print JSON");
   auto [verify, verifying] = add_command(
       app, "verify", "Check that each checkpoint loads, and exit 1 if one is damaged", run_verify,
       status, "evenkeep verify runs/bert\n  evenkeep verify backups --verify full");
-  add_text(verify, "folder", verifying.folder, "DIR|FILE", "A folder, a bucket, or one file")
+  verify.add_option("folder", verifying.places, "Folders, buckets, or single checkpoints")
+      ->type_name("DIR|FILE")
+      ->check(require_value)
       ->required();
   add_declaration(verify, verifying.options.naming);
   add_verify_depth(verify, verifying.options.verify);

@@ -36,8 +36,8 @@ bool were_written_in_turn(const Candidate& candidate, const Request& request, in
 
 /// A round number of which all are multiples, or one less or more. 0 if there is none.
 std::uint64_t round_stride_of(const Steps& steps) {
-  const auto is_round = [](std::uint64_t stride) {
-    return stride > 0 && (stride % 10 == 0 || stride % 25 == 0 || stride % 256 == 0);
+  const auto is_round = [&](std::uint64_t stride) {
+    return stride > 0 && (stride % (steps.size() > 3 ? 5 : 10) == 0 || stride % 256 == 0);
   };
   for (const std::uint64_t shift : {std::uint64_t{0}, std::uint64_t{1}, UINT64_MAX}) {
     std::uint64_t stride = 0;
@@ -142,7 +142,9 @@ std::optional<Doubt> accept(Candidate& candidate, Basis basis, std::string evide
 /// Whether the word beside the number, or the ending, means saved state.
 bool means_state(const Candidate& candidate, std::string_view name) {
   const Role role = candidate.role;
-  return role == Role::checkpoint || role == Role::state ||
+  const bool is_network = text::has_word(name, vocabulary().model_words) &&
+                          text::is_one_of(ending_of(name), vocabulary().model_endings);
+  return role == Role::checkpoint || role == Role::state || is_network ||
          (role == Role::progress && names_state(name)) ||
          text::is_one_of(ending_of(name), vocabulary().state_endings) ||
          text::has_word(name, vocabulary().restart_words);
@@ -162,7 +164,11 @@ std::optional<Doubt> weigh_count(Candidate& candidate, const Request& request,
                             ? is_folder || candidate.positions.front() > 0
                             : candidate.role == Role::progress && means_state(candidate, name);
   if (is_named) return accept(candidate, Basis::word, "a word says that they are checkpoints");
-  if ((means_state(candidate, name) || candidate.role == Role::copy) &&
+  // `model1.obj` and `state1.java` are written in turn too.
+  const std::string ending = ending_of(name);
+  const bool is_binary = ending.empty() || text::is_digit(ending[0]) || names_state('.' + ending) ||
+                         text::is_one_of(ending, vocabulary().binary_endings);
+  if (((means_state(candidate, name) && is_binary) || candidate.role == Role::copy) &&
       were_written_in_turn(candidate, request, 1))
     return accept(candidate, Basis::times, "the names mean saved state, and were written in turn");
   const bool is_suffix = candidate.tail.empty() && candidate.head.ends_with('.');
@@ -198,7 +204,9 @@ std::optional<Doubt> weigh_steps(Candidate& candidate, const Request& request,
   if (look_like_sizes(steps)) return Doubt{"have numbers that keep doubling, as sizes do"};
   if (steps.size() > 1 && steps.front() >= 1950 && steps.back() <= 2100 && stride == 0)
     return Doubt{"look like years"};
-  if (means_state(candidate, name))
+  const bool is_table = text::is_one_of(ending_of(name), "csv tsv txt json yaml yml xml");
+  if (means_state(candidate, name) &&
+      (!is_table || text::has_word(name, vocabulary().restart_words)))
     return accept(candidate, Basis::word, "the names mean saved state");
   if (stride > 0 && (names_state(name) || role == Role::copy))
     return accept(candidate, Basis::stride,

@@ -248,6 +248,12 @@ class Chooser {
     if (is_no_save && (!accepted_.empty() || (request_->naming.allow_empty &&
                                               (is_side_output(first) || !names_state(first.tail)))))
       return;
+    const auto is_unsigned_series = [](const Candidate& each) {
+      return each.doubt && each.doubt->sign == nullptr && !is_single(each);
+    };
+    if (first.doubt && is_unsigned_series(first) &&
+        std::ranges::count_if(doubted_, is_unsigned_series) > 1)
+      first.doubt->cause += ", and there may be several series";
     if (first.size() > request_->harmless || !first.doubt) throw refusal_for(first);
     proposal_.warnings.push_back(
         {Warning::Kind::left_alone, first.pattern(),

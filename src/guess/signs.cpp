@@ -26,7 +26,7 @@ Strength sign_in_name(const Sign& sign, std::string_view stem, Meaning meaning) 
   if (text::has_word(sign.spoils_folder ? stem : name, sign.words) ||
       text::is_one_of(ending, sign.endings) || sign.names.fit(name))
     return Strength::strong;
-  const bool has_weak_word = text::has_word(name, sign.weak_words) && !meaning.is_state;
+  const bool has_weak_word = text::has_word(name, sign.weak_words) && !has_state_word(name);
   const bool has_weak_ending = meaning.is_dated
                                    ? text::is_one_of(ending, sign.dated_endings) && !meaning.is_copy
                                    : text::is_one_of(ending, sign.weak_endings);
@@ -58,12 +58,18 @@ std::optional<Doubt> sign_inside(const Candidate& candidate, const Request& requ
     };
     if (has(sign.holds)) return doubt_from(sign, Strength::strong, "look like");
     if (!is_saved && has(sign.weak_holds)) return doubt_from(sign, Strength::weak, "look like");
+    // A dated copy of somebody's tree holds all sorts.
     const auto has_sign = [&](const std::string& path) {
-      const Strength strength =
-          sign_in_name(sign, path, {meaning.is_dated, names_state(path), false});
-      return strength == Strength::strong || (strength == Strength::weak && !is_saved);
+      return std::ranges::any_of(vocabulary().signs, [&](const Sign& any) {
+        const Strength strength =
+            sign_in_name(any, path, {meaning.is_dated, names_state(path), false});
+        return any.is_side_output() && (&any == &sign || !meaning.is_dated) &&
+               strength > (is_saved ? Strength::weak : Strength::none);
+      });
     };
-    if (sign.is_side_output() && !meaning.is_copy && std::ranges::all_of(paths, has_sign))
+    const bool is_first = sign_in_name(sign, paths.front(), {meaning.is_dated}) != Strength::none;
+    if (sign.is_side_output() && is_first && !meaning.is_copy &&
+        std::ranges::all_of(paths, has_sign))
       return doubt_from(sign, Strength::weak, "hold nothing but");
   }
   return std::nullopt;

@@ -4,62 +4,47 @@
 
 #include "declare/marks.hpp"
 
+template <>
+struct nlohmann::adl_serializer<evenkeep::text::Globs> {
+  static void from_json(const json& from, evenkeep::text::Globs& globs) {
+    globs = evenkeep::text::Globs(from.get<std::vector<std::string>>());
+  }
+  static void to_json(json& /*to*/, const evenkeep::text::Globs& /*globs*/) {}
+};
+
 namespace evenkeep::prune::guess {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Sign, are, way_out, words, endings, names,
+                                                weak_words, weak_names, weak_endings, dated_endings,
+                                                holds, weak_holds, beside, spoils_folder)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Vocabulary, series_names, units, state_endings, model_endings,
+                                   model_words, binary_endings, restart_words, copy_words,
+                                   helper_words, sidecar_endings, compressed, split_archives, signs)
+
 namespace {
 
-using Json = nlohmann::json;
-
-Sign sign_from(const Json& json) {
-  const auto words = [&](const char* key) { return json.value(key, ""); };
-  const auto globs = [&](const char* key) {
-    return text::Globs(json.value(key, std::vector<std::string>()));
-  };
-  return {words("are"),
-          words("way_out"),
-          words("words"),
-          words("endings"),
-          globs("names"),
-          words("weak_words"),
-          globs("weak_names"),
-          words("weak_endings"),
-          words("dated_endings"),
-          globs("holds"),
-          globs("weak_holds"),
-          globs("beside"),
-          json.value("spoils_folder", false)};
-}
-
 Vocabulary read_vocabulary() {
-  const Json json = Json::parse(
+  const auto json = nlohmann::json::parse(
 #include "signs.inc"
   );
-  const auto words = [&](const char* key) { return json.at(key).get<std::string>(); };
-  const auto label = [&](const char* key) { return json.at("labels").at(key).get<std::string>(); };
-  Vocabulary result{{{Role::step, std::string(marks::steps)},
-                     {Role::checkpoint, label("checkpoint")},
-                     {Role::epoch, label("epoch")},
-                     {Role::state, label("state")},
-                     {Role::progress, label("progress")},
-                     {Role::copy, label("copy")},
-                     {Role::metric, std::string(marks::losses)},
-                     {Role::metric, std::string(marks::gains)},
-                     {Role::metric, std::string(marks::scores)},
-                     {Role::part, label("part")},
-                     {Role::machine, std::string(marks::machines)},
-                     {Role::run, std::string(marks::runs)},
-                     {Role::setting, label("setting")}},
-                    words("series_names"),
-                    words("units"),
-                    words("state_endings"),
-                    words("model_endings"),
-                    words("restart_words"),
-                    words("copy_words"),
-                    words("helper_words"),
-                    words("sidecar_endings"),
-                    words("compressed"),
-                    words("split_archives"),
-                    {}};
-  for (const Json& sign : json.at("signs")) result.signs.push_back(sign_from(sign));
+  auto result = json.get<Vocabulary>();
+  const auto add = [&](Role role, std::string_view labels) {
+    text::for_each_piece(labels, " ",
+                         [&](std::string_view label) { result.roles.emplace(label, role); });
+  };
+  add(Role::step, marks::steps);
+  add(Role::machine, marks::machines);
+  add(Role::run, marks::runs);
+  for (const std::string_view labels : {marks::losses, marks::gains, marks::scores})
+    add(Role::metric, labels);
+  for (const auto& [role, key] : {std::pair(Role::checkpoint, "checkpoint"),
+                                  {Role::epoch, "epoch"},
+                                  {Role::state, "state"},
+                                  {Role::progress, "progress"},
+                                  {Role::copy, "copy"},
+                                  {Role::part, "part"},
+                                  {Role::setting, "setting"}})
+    add(role, json.at("labels").at(key).get<std::string>());
   return result;
 }
 
@@ -96,9 +81,8 @@ const Vocabulary& vocabulary() {
 }
 
 Role Vocabulary::role_of(std::string_view label) const {
-  const auto found = std::ranges::find_if(
-      labels, [&](const auto& each) { return text::is_one_of(label, each.second); });
-  return found != labels.end() ? found->first : Role::plain;
+  const auto found = roles.find(label);
+  return found != roles.end() ? found->second : Role::plain;
 }
 
 Role role_of(std::string_view name, Span number) {
@@ -136,16 +120,18 @@ std::string ending_of(std::string_view name) {
   return {};
 }
 
-bool names_state(std::string_view name) {
+bool has_state_word(std::string_view name) {
   const Vocabulary& words = vocabulary();
   bool found = text::has_word(name, words.helper_words);
   text::for_each_word(name, [&](std::string_view word) {
     const Role role = words.role_of(text::label_before(word, word.size()));
     found = found || role == Role::checkpoint || role == Role::state;
   });
-  const std::string ending = ending_of(name);
-  return found || text::is_one_of(ending, words.state_endings) ||
-         text::is_one_of(ending, words.model_endings);
+  return found || text::is_one_of(ending_of(name), words.state_endings);
+}
+
+bool names_state(std::string_view name) {
+  return has_state_word(name) || text::is_one_of(ending_of(name), vocabulary().model_endings);
 }
 
 }  // namespace evenkeep::prune::guess

@@ -3,6 +3,7 @@
 // What words and endings in names mean, as data/signs.json has it. data/README.md explains each
 // list. A list of words is in lower case, with spaces between them.
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -55,13 +56,16 @@ struct Sign {
 };
 
 struct Vocabulary {
-  std::vector<std::pair<Role, std::string>> labels;
+  std::map<std::string, Role, std::less<>> roles;
   /// Labels that tell things apart, but that people also call a series by, as in `agent_1000.pt`.
   std::string series_names;
   std::string units;
   /// Endings that mean saved state, and those of formats that hardly anything else has.
   std::string state_endings;
   std::string model_endings;
+  /// Words that mean saved state only in one of those formats, and other endings that saves have.
+  std::string model_words;
+  std::string binary_endings;
   /// Saved state that is there to carry on from, wherever in the name the word stands.
   std::string restart_words;
   std::string copy_words;
@@ -82,7 +86,8 @@ const Vocabulary& vocabulary();
 Role role_of(std::string_view name, Span number);
 /// What follows the last dot, in lower case, once `.gz` and the like are taken off.
 std::string ending_of(std::string_view name);
-/// Whether any word or ending in the name means saved state.
+/// Whether any word in the name means saved state, and whether that or the format does.
+bool has_state_word(std::string_view name);
 bool names_state(std::string_view name);
 
 }  // namespace evenkeep::prune::guess

@@ -33,10 +33,11 @@ class Requirements {
   std::vector<text::Globs> required_;
 };
 
-/// A link has no bytes of its own, and may lead to any number.
+/// A link or a pipe has no bytes of its own, and may lead to any number.
 bool is_empty(const SeriesView& view, const Checkpoint& checkpoint) {
   return std::ranges::all_of(view.members(checkpoint), [&](Entry entry) {
-    return view.folder->contents(entry).size == 0 && view.folder->contents(entry).links.empty();
+    return view.folder->contents(entry).size == 0 && view.folder->contents(entry).links.empty() &&
+           view.folder->status(entry).type != Status::Type::special;
   });
 }
 

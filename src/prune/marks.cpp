@@ -49,7 +49,8 @@ void hold_strays(const SeriesView& view) {
 
 void hold_marked(const SeriesView& view) {
   if (view.placement.positions.empty()) return;
-  if (view.series.scale == Scale::steps) hold_strays(view);
+  // Where saves are atomic, the program itself has given each its step.
+  if (view.series.scale == Scale::steps && !view.declared.atomic) hold_strays(view);
   if (view.shows_files()) heed_files_inside(view);
   if (view.is_wide()) {
     hold_word(view, marks::best, Hold::best);

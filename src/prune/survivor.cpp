@@ -7,10 +7,26 @@
 namespace evenkeep::prune {
 namespace {
 
+/// A file of zeros has no format, where the saves before it have one.
+bool lacks_their_format(const SeriesView& view, Checkpoint& checkpoint, const Verifier& verifier) {
+  constexpr std::ptrdiff_t reach = 3;
+  if (checkpoint.verdict != Verdict::State::unknown ||
+      !verifier.verdict_of(checkpoint).format.empty() || view.declared.atomic)
+    return false;
+  for (Checkpoint* each = &checkpoint;
+       each != view.checkpoints.data() && &checkpoint - each < reach;) {
+    verifier.find_damage({--each});
+    if (each->verdict == Verdict::State::whole) return true;
+  }
+  return false;
+}
+
 /// Why it should not be resumed from unasked, or empty.
-std::string suspicion_of(const SeriesView& view, const Checkpoint& checkpoint) {
+std::string suspicion_of(const SeriesView& view, Checkpoint& checkpoint, const Verifier& verifier) {
   if (has_diverged(view, checkpoint)) return "was saved as the run went wrong";
   if (checkpoint.has(Hold::stray)) return "is far beyond the other steps, as a date would be";
+  if (lacks_their_format(view, checkpoint, verifier))
+    return "is in no known format, unlike the saves before it";
   const Checkpoint* fuller = fuller_than(view, checkpoint);
   if (fuller == nullptr) return {};
   return fmt::format("has much less than {}, and may be cut short",
@@ -50,7 +66,7 @@ Checkpoint* choose_survivor(const SeriesView& view, const RollbackOptions& optio
       continue;
     }
     const std::string suspicion =
-        options.allow_suspect || each->has(Hold::link) ? "" : suspicion_of(view, *each);
+        options.allow_suspect || each->has(Hold::link) ? "" : suspicion_of(view, *each, verifier);
     if (suspicion.empty()) {
       name_survivor(view, *each, rollback);
       return &*each;

@@ -37,7 +37,7 @@ Warning concern(const SeriesView& view, const Checkpoint& checkpoint, const Chec
     return say(Kind::odd_position, "has a local time that occurred twice; it stays for now");
   if (!checkpoint.has(Hold::stand_in)) return {};
   return say(Kind::stand_in,
-             fmt::format("stays as a stand-in, since {} has less and may be cut short",
+             fmt::format("stays as a stand-in, since {} may be cut short",
                          next != nullptr ? text::quoted(view.name_of(*next)) : "another"));
 }
 

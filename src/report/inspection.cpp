@@ -89,7 +89,7 @@ void write_verdicts(const Plan& plan, bool only_damaged, Output& out) {
       out << "\n";
     }
   }
-  if (only_damaged) return;
+  if (only_damaged || plan.names.size() == 1) return;
   out.print("{} whole, {} damaged, {} unknown.\n", counts[Verdict::State::whole],
             counts[Verdict::State::damaged],
             counts[Verdict::State::unknown] + counts[Verdict::State::unchecked]);

@@ -53,6 +53,18 @@ def test_latest_passes_over_a_save_that_lacks_a_rank(tmp_path):
     assert reasons(prune(tmp_path, 1))["step-200"] == "stand_in"
 
 
+def test_latest_passes_over_a_save_of_zeros(run):
+    (run / "step-600.pt").write_bytes(bytes((run / "step-500.pt").stat().st_size))
+    assert evenkeep("latest", run).out == f"{run}/step-500.pt\n"
+
+
+def test_verify_takes_single_checkpoints(tmp_path):
+    save_zip(tmp_path / "step-5/model.pt")
+    save_zip(tmp_path / "other.pt", share=0.5)
+    said = evenkeep("verify", tmp_path / "step-5", tmp_path / "other.pt", code=1).out
+    assert [line.split()[0] for line in said.splitlines()] == ["whole", "damaged"]
+
+
 def test_verify_names_each_cause_and_exits_1(run):
     lines = evenkeep("verify", run, code=1).out.splitlines()
     assert [line.split()[0] for line in lines[:6]] == ["whole", "whole", "damaged"] * 2
