@@ -6,6 +6,7 @@ import evenkeep
 import fsspec
 import pytest
 from s3_server import SECRET, folder_markers, serving, trainer_files
+from samples import SAMPLES
 
 FILES = trainer_files(range(100, 600, 100), best=200)
 LEFT = {key: data for key, data in FILES.items() if "-100/" not in key and "-300/" not in key}
@@ -109,3 +110,13 @@ def test_a_declaration_that_cannot_be_written_stops_only_the_pruning(s3, caplog,
     assert (
         set(s3.contents()) == {"loop/step-1", "loop/step-2"} and "nothing is pruned" in caplog.text
     )
+
+
+@pytest.mark.parametrize("url", ["s3://bucket/cut", "memory://cut"])
+def test_a_cut_save_is_found_by_ranged_reads(s3, url):
+    s3.fill({})
+    whole = SAMPLES["npz"].bytes(50_000)
+    files, root = fsspec.url_to_fs(url)
+    for step in (100, 200, 300):
+        files.pipe_file(f"{root}/checkpoint-{step}.npz", whole if step < 300 else whole[:-9])
+    assert [each.position for each in evenkeep.prune(url, 1).removed] == [100]
