@@ -56,19 +56,13 @@ class RcloneBucket final : public Bucket {
     return objects;
   }
 
-  std::string read(const std::string& key) override {
-    Finished finished = run({"cat"}, {key}, "", Error::Kind::unreadable);
-    require_success(finished, "read", key, Error::Kind::unreadable);
-    return std::move(finished.output);
-  }
+  std::string read(const std::string& key) override { return cat(key, {}); }
 
   ReadRange open_ranges(const std::string& key) override {
     return [this, key](std::uint64_t offset, std::span<char> buffer) {
-      const Finished finished =
-          run({"cat", fmt::format("--offset={}", offset), fmt::format("--count={}", buffer.size())},
-              {key}, "", Error::Kind::unreadable);
-      require_success(finished, "read", key, Error::Kind::unreadable);
-      return finished.output.copy(buffer.data(), buffer.size());
+      return cat(key,
+                 {fmt::format("--offset={}", offset), fmt::format("--count={}", buffer.size())})
+          .copy(buffer.data(), buffer.size());
     };
   }
   /// Each is a process of some 50 MB, which mostly waits. It is rclone's own number of transfers.
@@ -117,6 +111,14 @@ class RcloneBucket final : public Bucket {
       lines.append(key) += '\n';
     }
     return lines;
+  }
+
+  /// Nothing if the object is gone. Given the key as an argument, rclone would list its folder.
+  [[nodiscard]] std::string cat(const std::string& key, Words flags) const {
+    flags.insert(flags.begin(), {"cat", "--no-traverse", "--files-from-raw=-"});
+    Finished finished = run(flags, {""}, lines_of({key}), Error::Kind::unreadable);
+    require_success(finished, "read", key, Error::Kind::unreadable);
+    return std::move(finished.output);
   }
 
   /// The paths of the folders in one. A listing of all keys at once would hide the markers.

@@ -110,6 +110,7 @@ def test_what_gs_passes_to_rclone(tmp_path):
     script = f"""#!/bin/sh
         echo "$RCLONE_GCS_ENV_AUTH $*" >> {tmp_path}/calls
         case "$*" in *lsjson*) echo '{json.dumps(objects)}';;
+        *" cat "*) printf 123456789;;
         *delete*) cat >> {tmp_path}/gone;; esac"""
     make(tmp_path, "rclone", content=script)
     (tmp_path / "rclone").chmod(0o755)

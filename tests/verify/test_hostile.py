@@ -128,11 +128,14 @@ def test_a_bucket_is_asked_for_a_few_ranges(tmp_path):
             "npz": ("whole", 2),
             "safetensors": ("whole", 1),
             "gzip": ("unknown", 1),
-            "cut": ("damaged", 2),
+            "cut": ("damaged", 3),  # The head, the tail, and the head again for an earlier end.
             "tar": ("whole", 3),
             "cut tar": ("unknown", 16),
         }
+        assert sum("prefix=" in request for request in s3.requests) == 1
         s3.fill({"run/gzip": large["gzip"]})
         assert verdicts("s3://bucket/run", "full")["gzip"].state == "whole"
         s3.refuses = lambda number, request: request.startswith("GET /bucket/run/gzip")
+        assert "cannot read" in run("verify-driver", "ends", "s3://bucket/run", code=2).err
+        s3.refuses = lambda number, request: request.startswith("HEAD /bucket/run/gzip")
         assert "cannot read" in run("verify-driver", "ends", "s3://bucket/run", code=2).err
