@@ -168,4 +168,7 @@ def test_rays_own_folder_is_refused_and_ray_resumes(tmp_path):
     third = json.loads(evenkeep("list", folder, "--json"))["series"][0]["checkpoints"][2]
     to = datetime.fromtimestamp(third["position"], timezone.utc).isoformat()
     assert "num_to_keep" in evenkeep("rollback", folder, "--to", to, "--apply", code=2)
-    assert ray.run(folder) == (90, uninterrupted)
+    # The kill may have come before Ray had listed the last whole one.
+    listed = json.loads((folder / "checkpoint_manager_snapshot.json").read_text())
+    start = ray.stride * len(listed["checkpoint_results"])
+    assert start >= 80 and ray.run(folder) == (start, uninterrupted)
