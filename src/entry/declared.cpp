@@ -108,7 +108,8 @@ Options overlaid(Options given, const Options& declared) {
   return given;
 }
 
-void warn_of_overrides(const Options& given, const Options& declared, Plan& plan) {
+void warn_of_overrides(const Options& given, const Declaration& file, Plan& plan) {
+  const Options& declared = file.policy;
   const auto warn = [&](std::string_view option, const std::string& value, std::string_view cost) {
     plan.warn(
         Warning::Kind::overridden, option,
@@ -134,6 +135,12 @@ void warn_of_overrides(const Options& given, const Options& declared, Plan& plan
     warn("--max-age", text_of(*given.max_age), loss);
   if (given.max_size && *given.max_size < declared.max_size.value_or(UINT64_MAX))
     warn("--max-size", std::to_string(*given.max_size), loss);
+  const auto is_given = [&](const DeclaredSeries& each) {
+    return each.match.front() == given.naming.match;
+  };
+  if (!given.naming.match.empty() && !file.series.empty() &&
+      std::ranges::none_of(file.series, is_given))
+    warn("--match", given.naming.match, "its series, with their markers and holds, are not heeded");
   if (given.verify == Verify::off && declared.verify != Verify::off)
     warn("--verify", "off", "a damaged save can then push out the last one that loads");
 }

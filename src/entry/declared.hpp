@@ -17,7 +17,7 @@ std::string declaration_above(const Store& store);
 /// The options, with what they leave unset taken from the declared policy.
 Options overlaid(Options given, const Options& declared);
 /// Warns of each option that weakens what is declared. The plan has been made.
-void warn_of_overrides(const Options& given, const Options& declared, Plan& plan);
+void warn_of_overrides(const Options& given, const Declaration& file, Plan& plan);
 /// Throws an `Error` unless there is a rule for what to keep.
 void require_policy(const Options& options);
 /// Throws an `Error` if a span or the origin does not suit a series. It has the line of one that is

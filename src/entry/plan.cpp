@@ -12,7 +12,7 @@ Plan plan(Store& store, const Options& options) {
   Plan plan;
   const std::optional<Declaration> file = declaration_for(&store, options.naming);
   Survey(plan, store, options, file, Survey::Purpose::pruning).decide_all();
-  if (file) warn_of_overrides(options, file->policy, plan);
+  if (file) warn_of_overrides(options, *file, plan);
   return plan;
 }
 
@@ -40,7 +40,7 @@ Plan plan(std::FILE* listing, const std::string& name, Format format, const Opti
   std::erase_if(plan.unplaced, [&](const Unplaced& each) {
     return read.is_plain && each.entry == 0 && is_header(plan.names[0]);
   });
-  if (file) warn_of_overrides(options, file->policy, plan);
+  if (file) warn_of_overrides(options, *file, plan);
   return std::move(plan);
 }
 

@@ -42,6 +42,10 @@ void make_change(Store& store, const Change& change) {
     case Change::Kind::write:
       return store.write(change.path, change.target);
     case Change::Kind::link:
+      // It may be in a checkpoint that was to move here, and has stayed.
+      if (const std::string folder(text::parent_of(change.path));
+          !folder.empty() && !store.status(folder))
+        return;
       return store.link(change.path, change.target);
     case Change::Kind::move:
       if (status) set_aside(store, change, tree);

@@ -94,9 +94,15 @@ bool Verifier::find_damage(const std::vector<Checkpoint*>& checkpoints) const {
     unread.push_back(view_.first_entry(*each));
     files.push_back(files_of(view_, *each));
   }
-  if (!unread.empty()) {
-    const auto verdicts = verify::check(view_.folder->store(), files, depth_, on_progress_);
+  try {
+    const auto verdicts = unread.empty()
+                              ? std::vector<Verdict>()
+                              : verify::check(view_.folder->store(), files, depth_, on_progress_);
     for (std::size_t i = 0; i < unread.size(); ++i) view_.plan.verdicts[unread[i]] = verdicts[i];
+  } catch (const Error& failure) {
+    throw Error(
+        failure.kind(), failure.subject(),
+        fmt::format("{}; mend that, or go by names and sizes with --verify off", failure.what()));
   }
   bool has_news = false;
   for (Checkpoint* each : checkpoints) {

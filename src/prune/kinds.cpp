@@ -23,8 +23,9 @@ bool is_identity(std::string_view text, std::size_t at, bool is_beside_date) {
 }
 
 bool describes_one_save(std::string_view word) {
-  return marks::has_any(word) || text::has_word(word, marks::diverged) ||
-         text::has_word(word, "v e p am pm") || text::weekday_named(word);
+  static const std::string words = fmt::format("{} {} {} {} v e p am pm", marks::best,
+                                               marks::latest, marks::keep, marks::diverged);
+  return text::has_word(word, words) || text::weekday_named(word);
 }
 
 /// `keeps(at)` says whether the number there belongs to the kind.
@@ -66,12 +67,10 @@ void hold_newest_of_each_kind(const SeriesView& view) {
   if (!view.is_wide()) return;
   std::map<std::string, Checkpoint*> by_start;
   std::map<std::string, Checkpoint*> by_kind;
-  Checkpoint* last_sound = nullptr;
   bool has_repeats = false;
   const bool is_dated = view.series.scale == Scale::date;
   for (Checkpoint& checkpoint : view.checkpoints) {
     if (!is_counted(checkpoint.hold)) continue;
-    if (!has_diverged(view, checkpoint)) last_sound = &checkpoint;
     for (const Entry entry : view.members(checkpoint)) {
       const std::string_view head = view.head(entry);
       const std::string_view tail = view.tail(entry);
@@ -87,9 +86,12 @@ void hold_newest_of_each_kind(const SeriesView& view) {
     }
   }
   const auto hold = [newest = view.newest()](Checkpoint* last) {
-    if (last != nullptr && last != newest) last->keep_for(Hold::last_of_kind);
+    if (last != newest) last->keep_for(Hold::last_of_kind);
   };
-  hold(last_sound);
+  const auto sound = std::find_if(
+      view.checkpoints.rbegin(), view.checkpoints.rend(),
+      [&](const Checkpoint& each) { return is_counted(each.hold) && !has_diverged(view, each); });
+  if (sound != view.checkpoints.rend()) hold(&*sound);
   for (const auto& [start, last] : by_start) hold(last);
   if (!has_repeats && by_kind.size() > most_lone_kinds) return;
   for (const auto& [kind, last] : by_kind) hold(last);

@@ -11,8 +11,7 @@ namespace {
 void hold_word(const SeriesView& view, std::string_view words, Hold hold) {
   if (text::has_word(view.series.name, words)) return;
   view.for_each_entry([&](Checkpoint& checkpoint, Entry entry) {
-    if (text::has_word(view.head(entry), words) || text::has_word(view.tail(entry), words))
-      checkpoint.keep_for(hold);
+    if (text::has_word(text::last_part(view.stem(entry)), words)) checkpoint.keep_for(hold);
   });
 }
 

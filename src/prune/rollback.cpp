@@ -182,14 +182,21 @@ class RollbackPlanner {
     }
   }
 
-  /// A relative link that moves without its target has a longer way to go.
+  /// A link that moves is true afterwards only if it is relative and its target moves too, or
+  /// absolute and its target stays.
   void mend_moved_link(const std::string& path) {
-    const std::string text = folder_->store().follow(path).value_or(Link()).text;
-    const std::string target =
-        (std::filesystem::path(text::parent_of(path)) / text).lexically_normal();
-    if (text.empty() || text.starts_with('/') || is_moved(target)) return;
+    const Link link = folder_->store().follow(path).value_or(Link());
+    const bool is_absolute = link.text.starts_with('/');
+    if (link.text.empty() || (is_absolute && link.reaches.empty())) return;
+    const std::string target = is_absolute
+                                   ? link.reaches.back()
+                                   : (std::filesystem::path(text::parent_of(path)) / link.text)
+                                         .lexically_normal()
+                                         .string();
+    if (is_absolute != is_moved(target)) return;
     const std::string place = text::joined(destination_, path);
-    add_link(path, place, way_from(place, target));
+    add_link(path, place,
+             way_from(place, is_absolute ? text::joined(destination_, target) : target));
   }
 
   void move_later_ones(const std::vector<bool>& pinned) {

@@ -44,10 +44,11 @@ inline std::string_view trimmed(std::string_view text) {
 
 /// Whether `word` is one of the words of `list`, which spaces separate.
 inline bool is_one_of(std::string_view word, std::string_view list) {
-  for (std::size_t at = list.find(word); !word.empty() && at != list.npos;
-       at = list.find(word, at + 1)) {
+  for (std::size_t at = 0; !word.empty() && at + word.size() <= list.size(); ++at) {
     const std::size_t end = at + word.size();
-    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
+    const bool is_a_word = list[at] == word[0] && (at == 0 || list[at - 1] == ' ') &&
+                           (end == list.size() || list[end] == ' ');
+    if (is_a_word && list.substr(at, word.size()) == word) return true;
   }
   return false;
 }

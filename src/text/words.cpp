@@ -73,7 +73,11 @@ int month_named(std::string_view word) {
 bool has_word(std::string_view text, std::string_view words) {
   bool found = false;
   for_each_word(text, [&](std::string_view word) {
-    found = found || (word.size() <= longest_label && is_one_of(lowered(word), words));
+    // This is asked of every word of a million names, and so allocates nothing.
+    std::array<char, longest_label> small{};
+    if (found || word.size() > small.size()) return;
+    std::ranges::transform(word, small.begin(), lower);
+    found = is_one_of({small.data(), word.size()}, words);
   });
   return found;
 }

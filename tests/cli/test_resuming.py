@@ -7,7 +7,18 @@ import re
 import zipfile
 
 import pytest
-from support import MTIME, evenkeep, killer, listing, make, prune, reasons, refused, tree
+from support import (
+    MTIME,
+    UNPRIVILEGED,
+    evenkeep,
+    killer,
+    listing,
+    make,
+    prune,
+    reasons,
+    refused,
+    tree,
+)
 
 
 def save_zip(path, size=5000, share=1.0, mtime=MTIME):
@@ -74,6 +85,14 @@ def test_verify_names_each_cause_and_exits_1(run):
     assert series["checkpoints"][0]["file"] == "step-300.pt"
 
 
+def test_a_save_that_cannot_be_read_gets_no_verdict_and_nothing_goes(run):
+    (run / "step-500.pt").chmod(0)
+    options = ["prune", run, "--keep", 1, "--apply"]
+    assert "--verify off" in evenkeep(*options, code=2, before=UNPRIVILEGED).err
+    assert len(listing(run)) == 6
+    evenkeep(*options, "--verify", "off", before=UNPRIVILEGED)
+
+
 def test_list_shows_every_hold(run):
     (run / "best").symlink_to("step-200.pt")
     make(run, "step-200.keep")
@@ -134,12 +153,20 @@ def test_no_link_dangles_after_a_rollback(tmp_path):
         "export/again": "best",
         "step-300/base": "../step-100/model.pt",
         "step-300/own": "model.pt",
+        "step-300/other": tmp_path / "step-200/model.pt",
     }
     for link, target in links.items():
         (tmp_path / link).symlink_to(target)
     roll_back(tmp_path, 100)
     moved = [link.replace("step-", "abandoned/step-") for link in links]
-    assert [(tmp_path / link).read_text() for link in moved] == ["300", "200", "300", "100", "300"]
+    assert [(tmp_path / link).read_text() for link in moved] == [
+        "300",
+        "200",
+        "300",
+        "100",
+        "300",
+        "200",
+    ]
 
 
 def test_a_link_from_another_runs_checkpoint_keeps_its_target(tmp_path):
