@@ -253,11 +253,6 @@ std::optional<double> unix_time(std::string_view digits) {
   return seconds && *seconds >= 1e9 && *seconds < 2.2e9 ? seconds : std::nullopt;
 }
 
-int weekday_of(double wall_time) {
-  const std::chrono::days days(static_cast<int>(std::floor(wall_time / seconds_per_day)));
-  return static_cast<int>(std::chrono::weekday(std::chrono::sys_days(days)).c_encoding());
-}
-
 std::string utc_text(double seconds) {
   const double days = std::floor(seconds / seconds_per_day);
   const std::chrono::year_month_day civil{

@@ -70,9 +70,6 @@ DateText date_option(std::string_view option, std::string_view value, DateOrder 
 /// Unix seconds, if `digits` is a plausible count of seconds, or thousandths or less of one.
 std::optional<double> unix_time(std::string_view digits);
 
-/// From 0 for Sunday.
-int weekday_of(double wall_time);
-
 /// `2026-03-01T02:00:00Z`.
 std::string utc_text(double seconds);
 

@@ -106,6 +106,8 @@ struct Layout {
   Strings inside;
   /// Where two layouts fit the same names, the other one wins.
   bool ask_last = false;
+  /// Other programs, or its older versions, use its names and write no marker.
+  bool may_lack_marker = false;
   /// Its checkpoints are results too, so only a user who names the folder has them pruned.
   bool are_results = false;
 };

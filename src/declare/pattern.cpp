@@ -51,7 +51,7 @@ NamePattern::NamePattern(std::string_view pattern, std::string date_format)
                                       {"{date}", Scale::date}}) {
       if (!pattern.substr(at).starts_with(word) || ++found > 1) continue;
       scale_ = scale;
-      is_hex_ = word == "{hex}";
+      placeholder_ = word;
       head_ = pattern.substr(0, at);
       tail_ = pattern.substr(at + word.size());
     }
@@ -111,7 +111,7 @@ std::optional<NamePattern::Fit> NamePattern::fit_at(std::string_view name, std::
     const Span span = Span::of(begin, end);
     return end > at && surrounds(name, span) ? std::optional(Fit{span}) : std::nullopt;
   };
-  if (is_hex_) return fitting(at, text::end_of_hash(name, at));
+  if (is_hex()) return fitting(at, text::end_of_hash(name, at));
   const std::size_t end_of_whole = text::end_of_digits(name, at);
   if (scale_ == Scale::steps) return fitting(at, end_of_whole);
   const std::size_t end = text::end_of_decimal(name, at);
@@ -128,13 +128,13 @@ std::optional<NamePattern::Fit> NamePattern::fit(std::string_view name) const {
   const auto is_sure = [&](Span span) {
     return scale_ == Scale::date && text::end_of_digits(name, span.begin) <= span.begin + 4;
   };
-  const auto is_numeral = is_hex_ ? text::is_hex : text::is_digit;
+  const auto is_numeral = is_hex() ? text::is_hex : text::is_digit;
   const bool starts_with_month = date_format_.starts_with("%b");
   std::optional<Fit> found;
   for (std::size_t at = start_.size(), numbers = 0; at < name.size(); ++at) {
     const auto is_part = starts_with_month ? text::is_letter : is_numeral;
     // No position starts in the middle of a number.
-    const bool goes_on = is_part(text::char_at(name, at - 1)) && (at > start_.size() || !is_hex_);
+    const bool goes_on = is_part(text::char_at(name, at - 1)) && (at > start_.size() || !is_hex());
     if (!is_part(name[at]) || goes_on) continue;
     if (++numbers > most_numbers_in_a_name) return std::nullopt;
     const std::optional<Fit> fit = fit_at(name, at);

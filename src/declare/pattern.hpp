@@ -41,7 +41,8 @@ class NamePattern {
   explicit NamePattern(std::string_view pattern, std::string date_format = {});
 
   [[nodiscard]] Scale scale() const { return scale_; }
-  [[nodiscard]] bool is_hex() const { return is_hex_; }
+  [[nodiscard]] bool is_hex() const { return placeholder_ == "{hex}"; }
+  [[nodiscard]] const std::string& placeholder() const { return placeholder_; }
   /// The glob before the position, and the one after it.
   [[nodiscard]] const std::string& head() const { return head_; }
   [[nodiscard]] const std::string& tail() const { return tail_; }
@@ -59,6 +60,7 @@ class NamePattern {
   [[nodiscard]] std::optional<Fit> fit_date_at(std::string_view name, std::size_t at) const;
 
   std::string head_;
+  std::string placeholder_;
   std::string tail_;
   std::string start_;
   std::string date_format_;
@@ -67,7 +69,6 @@ class NamePattern {
   /// Empty unless there is a `{name}`.
   text::Globs after_name_;
   Scale scale_ = Scale::steps;
-  bool is_hex_ = false;
   /// The position can start at one place only.
   bool is_fixed_ = false;
 };

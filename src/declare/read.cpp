@@ -1,16 +1,11 @@
 // Reads the user's file and the built-in layouts. Anything that is not understood is an error,
 // since a key that was passed over could be the one that protects a checkpoint.
 
-#define TOML_HEADER_ONLY 1
-#define TOML_ENABLE_FORMATTERS 0
-// A wrong file must get its message in every build, whatever the parser expected.
-#define TOML_ASSERT(condition) static_cast<void>(0)
-#include <toml++/toml.h>
-
 #include "dates/date_format.hpp"
 #include "dates/zone.hpp"
 #include "declare/keys.hpp"
 #include "declare/pattern.hpp"
+#include "declare/toml.hpp"
 #include "store/errors.hpp"
 #include "store/source.hpp"
 #include "text/escape.hpp"
@@ -204,6 +199,7 @@ Layout read_layout(const std::string& id, std::string_view toml) {
   top.read("beside", layout.beside);
   top.read("inside", layout.inside);
   top.read("ask_last", layout.ask_last);
+  top.read("may_lack_marker", layout.may_lack_marker);
   top.read("are_results", layout.are_results);
   Strings other_names;
   top.read("other_names", other_names);

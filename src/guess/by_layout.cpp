@@ -1,7 +1,6 @@
 // Recognises the built-in layouts, and fills in what a pattern alone does not say.
 
 #include <numeric>
-#include <set>
 
 #include "declare/marks.hpp"
 #include "guess/candidate.hpp"
@@ -116,7 +115,8 @@ std::size_t steps_in_a_row(const Candidate& candidate, std::string_view name) {
              : 0;
 }
 
-/// A known program's marker counts under any name. One that no save has is not written by this run.
+/// A known program's marker counts under any name. Where that may be another program, one that no
+/// save has is not written by this run.
 void settle_markers(Candidate& candidate, const Request& request) {
   DeclaredSeries& declared = candidate.declared;
   const auto is_seen = [&](const DeclaredSeries& series) {
@@ -125,11 +125,8 @@ void settle_markers(Candidate& candidate, const Request& request) {
            (!series.resume_by_prefix && has_file(candidate, request, marker));
   };
   if (!declared.layout.empty()) {
-    const bool is_confirmed_by_files =
-        has_file(candidate, request, text::Globs(layout_called(declared.layout).inside));
-    // Without it, the first save of a sharded run would pass for whole while it is being written.
-    const bool is_always_written = is_confirmed_by_files && declared.marker.size() > 1;
-    if (!is_always_written && !is_seen(declared)) declared.marker.clear();
+    const bool is_sure = candidate.layout != nullptr && !candidate.layout->may_lack_marker;
+    if (!is_sure && request.naming.layout.empty() && !is_seen(declared)) declared.marker.clear();
     return;
   }
   for (const Layout& layout : known_layouts()) {
@@ -198,7 +195,7 @@ const Known* layout_followed_by(const Candidate& candidate, const Request& reque
     const std::size_t start = start_for(known, stem);
     const auto fit = known.pattern.fit(stem.substr(start));
     const bool is_same = fit && start + fit->position.begin == candidate.rows.back().span.begin &&
-                         known.pattern.scale() == NamePattern(candidate.pattern()).scale();
+                         known.pattern.placeholder() == candidate.placeholder;
     if (is_same && is_confirmed(known, stem.substr(0, start), candidate, request)) return &known;
   }
   return nullptr;
@@ -218,19 +215,17 @@ std::vector<Candidate> candidates_by_layout(const Group& group, const Request& r
     for (std::size_t row = 0; row < group.entries.size(); ++row) {
       const std::string_view own = group.stem(row).substr(start);
       const auto fit = known.pattern.fit(own);
-      if (fit && !fit->is_ambiguous)
-        by_name[known.pattern.name_in(own.substr(0, fit->position.begin))].entries.push_back(
-            group.entries[row]);
+      if (!fit || fit->is_ambiguous) continue;
+      const std::string_view name = known.pattern.name_in(own.substr(0, fit->position.begin));
+      by_name[name].entries.push_back(group.entries[row]);
     }
     std::vector<Candidate> all;
     for (auto& [name, each] : by_name) {
-      const std::string match = with_name(known.series->match.front(), name);
-      const NamePattern pattern(match);
+      const NamePattern pattern(with_name(known.series->match.front(), name));
       each.folder = text::glob_literal(plainest.substr(0, start));
       each.head = pattern.head();
       each.tail = pattern.tail();
-      each.placeholder =
-          match.substr(each.head.size(), match.size() - each.head.size() - each.tail.size());
+      each.placeholder = pattern.placeholder();
       each.layout = known.layout;
       each.weight = group.weight;
       each.declared = *known.series;
@@ -241,9 +236,6 @@ std::vector<Candidate> candidates_by_layout(const Group& group, const Request& r
     }
     if (all.empty()) continue;
     Candidate probe = all.front();
-    probe.entries.erase(
-        probe.entries.begin(),
-        probe.entries.end() - std::min<std::ptrdiff_t>(std::ssize(probe.entries), 64));
     if (!known.inside.empty()) read_positions(probe, request);
     if (is_confirmed(known, plainest.substr(0, start), probe, request) &&
         agrees_with(known, group, candidates_in(group), all.size()))
@@ -266,10 +258,9 @@ void declare(Candidate& candidate, const Request& request) {
 void complete(DeclaredSeries& series, const Request& request) {
   settle_date_format(series, request);
   const std::string match = series.match.front();
-  const NamePattern pattern(match, series.date_format);
-  Candidate candidate{.head = pattern.head(), .tail = pattern.tail(), .declared = series};
-  candidate.placeholder = match.substr(
-      candidate.head.size(), match.size() - candidate.head.size() - candidate.tail.size());
+  const NamePattern pattern(match);
+  Candidate candidate{"", pattern.head(), pattern.placeholder(), pattern.tail()};
+  candidate.declared = series;
   // What is still to be learnt shows in a sample of a long listing.
   constexpr std::size_t long_listing = 50'000;
   for (const std::size_t entry : spread_sample(request.names.size(), long_listing))

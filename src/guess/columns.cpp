@@ -2,8 +2,6 @@
 // field that varies describes a checkpoint, or numbers its parts, or else splits the group.
 
 #include <map>
-#include <set>
-#include <unordered_map>
 #include <unordered_set>
 
 #include "guess/candidate.hpp"
@@ -79,14 +77,9 @@ std::optional<Reading> reading_of(const Group& group, const Column& column) {
     };
     if (holds_for_most(group, is_date)) return reading;
   }
-  const bool are_seconds =
-      column.role != Role::progress ||
-      text::label_before(group.stem(0), group.field(0, column.index).begin) == "time";
-  return are_seconds &&
-                 holds_for_most(
-                     group, [&](std::size_t row) { return unix_time(text_at(row)).has_value(); })
-             ? std::optional(Reading::ymd)
-             : std::nullopt;
+  const auto is_time = [&](std::size_t row) { return unix_time(text_at(row)).has_value(); };
+  const bool are_seconds = column.role != Role::progress && holds_for_most(group, is_time);
+  return are_seconds ? std::optional(Reading::ymd) : std::nullopt;
 }
 
 class Table {

@@ -1,13 +1,13 @@
 // Every reading is tried on every date. Those that fail where another succeeds drop out. If the
-// rest disagree, weekdays, the files' times and the spread of the years are asked in turn, and then
+// rest disagree, the files' times and the spread of the years are asked in turn, and then
 // the user.
 
 #include <cmath>
 
 #include "guess/candidate.hpp"
 #include "store/errors.hpp"
+#include "text/ascii.hpp"
 #include "text/escape.hpp"
-#include "text/words.hpp"
 
 namespace evenkeep::prune::guess {
 namespace {
@@ -21,8 +21,6 @@ constexpr double implausible_spread = 10;
 
 /// A date that has several readings on its own, such as `03-04-26`.
 struct LooseDate {
-  /// The name that it stands in, where a weekday may help.
-  std::string_view name;
   std::string_view text;
   /// When its file was written, or 0.
   double written = 0;
@@ -99,15 +97,6 @@ bool holds_for_most(const Trial& trial, std::span<const LooseDate> dates, Test t
 void narrow(std::vector<Trial>& trials, std::span<const LooseDate> dates) {
   // 20120301 is also one in the morning of a day in 2020, but nobody writes that.
   prefer(trials, [](const Trial& trial) { return trial.reading == Reading::ymd; });
-  prefer(trials, [&](const Trial& trial) {
-    return holds_for_most(trial, dates, [](const LooseDate& date, double time) {
-      bool agrees = false;
-      text::for_each_word(date.name, [&](std::string_view word) {
-        agrees = agrees || text::weekday_named(word) == weekday_of(time);
-      });
-      return agrees;
-    });
-  });
   prefer(trials, [&](const Trial& trial) {
     return holds_for_most(trial, dates, [](const LooseDate& date, double time) {
       return std::abs(date.written - time) < near_its_file;
@@ -249,9 +238,9 @@ std::optional<Doubt> date_format_of(DeclaredSeries& series, const Request& reque
     } else if (const std::optional<Span> span = name.starts_with(pattern.start())
                                                     ? loose_date_in(name, pattern)
                                                     : std::nullopt) {
-      dates.push_back(
-          {name, span->in(name),
-           request.folder != nullptr ? request.folder->status(entries[i]).modified : 0});
+      dates.push_back({span->in(name), request.folder != nullptr
+                                           ? request.folder->status(entries[i]).modified
+                                           : 0});
     }
   }
   series.date_format.clear();

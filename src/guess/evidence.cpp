@@ -66,7 +66,7 @@ bool look_like_sizes(const Steps& steps) {
 std::optional<Doubt> doubt_about_dots(Candidate& candidate, const Request& request) {
   const Names& names = request.names;
   std::map<double, std::set<double>> after_dot;
-  bool looks_decimal = false;
+  bool looks_decimal = candidate.role == Role::progress;
   for (const Candidate::Row& row : candidate.rows) {
     const std::string_view digits = row.span.in(names[row.entry]);
     const std::string_view after = digits.substr(std::min(digits.find('.'), digits.size() - 1) + 1);
@@ -74,10 +74,8 @@ std::optional<Doubt> doubt_about_dots(Candidate& candidate, const Request& reque
                     (after.size() > 1 && after[0] == '0' && after.back() != '0');
     const double number = text::parse_number<double>(after).value_or(0);
     std::set<double>& others = after_dot[std::floor(row.position)];
-    if (!looks_decimal && !others.empty() && number < *others.rbegin() &&
-        !names_state(Candidate::stem(names, row))) {
-      return Doubt{"have two orders, one as decimals and one as versions", "", true, nullptr, true};
-    }
+    if (!looks_decimal && !others.empty() && number < *others.rbegin())
+      return Doubt{"have two orders, one as decimals and one as versions"};
     others.insert(number);
   }
   const auto& [first, parts] = *after_dot.begin();
@@ -228,8 +226,7 @@ std::optional<Doubt> weigh(Candidate& candidate, const Request& request) {
     auto doubt = doubt_about_clock(candidate, request.names);
     return doubt ? doubt : accept(candidate, Basis::date, "the dates have one reading");
   }
-  if (candidate.role == Role::metric)
-    return Doubt{"have no clear position: their number is a metric", "", false};
+  if (candidate.role == Role::metric) return Doubt{"have a metric and no position", "", false};
   if (candidate.placeholder == "{step}") return weigh_steps(candidate, request, name);
   if (auto doubt = doubt_about_dots(candidate, request)) return doubt;
   if (candidate.role == Role::setting ||

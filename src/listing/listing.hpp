@@ -17,8 +17,8 @@ struct Listing {
 };
 
 /// Throws an `Error` if the listing is damaged or ambiguous. The `declared` series, or else
-/// `naming.match`, choose among a backup tool's snapshots.
-Listing read_listing(Source& source, Format format, const Naming& naming,
+/// `given.match`, choose among a backup tool's snapshots.
+Listing read_listing(Source& source, Format format, const Naming& given,
                      const std::vector<DeclaredSeries>& declared);
 
 /// Whether a first line only says what the others are.

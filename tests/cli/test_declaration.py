@@ -87,6 +87,7 @@ def test_a_file_saved_another_way_means_the_same(run, saving):
     ("old", "new", "cause"),
     [
         ("keep =", "keeps =", "line 2: keeps is no key"),
+        ("keep =", "kéep =", "line 2: this is not TOML"),
         ("keep =", "KEEP =", "line 2: KEEP is no key"),
         ("keep = 3", 'keep = "3"', "line 2: keep must be a whole number"),
         ("keep = 3", "keep = -3", "line 2: keep must be a whole number"),

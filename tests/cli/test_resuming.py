@@ -185,9 +185,14 @@ def test_tensorflow_gets_its_prefix_and_a_true_list(tmp_path):
     lines += [f"all_model_checkpoint_timestamps: {n}.5" for n in range(1, 6)]
     make(tmp_path, "checkpoint", content="\n".join([*lines, "last_preserved_timestamp: 1\n"]))
     prune(tmp_path, 1, "--pin", 4)
-    assert (
-        re.findall(r"\d[.\d]*", (tmp_path / "checkpoint").read_text()) == "5 4 5 4.5 5.5 1".split()
-    )
+    assert re.findall(r"\d[.\d]*", (tmp_path / "checkpoint").read_text()) == [
+        "5",
+        "4",
+        "5",
+        "4.5",
+        "5.5",
+        "1",
+    ]
     assert evenkeep("latest", tmp_path).out == f"{tmp_path}/ckpt-5\n"
     assert roll_back(tmp_path, 4).out == f"{tmp_path}/ckpt-4\n"
     assert (tmp_path / "checkpoint").read_text() == 'model_checkpoint_path: "ckpt-4"\n'
