@@ -142,8 +142,7 @@ def test_killed_pruned_rolled_back_and_resumed(tmp_path, name):
     program.run(folder, die_at=KILLED * program.stride)
 
     last_whole = (KILLED - 1) * program.stride
-    if name != "openfoam":  # Its fields have no format that shows a cut.
-        assert json.loads(evenkeep("latest", folder, "--json"))["position"] == last_whole
+    assert json.loads(evenkeep("latest", folder, "--json"))["position"] == last_whole
     report = json.loads(evenkeep("prune", folder, "--keep", 4, "--apply", "--json"))
     [series] = report["series"]
     kept = [each["position"] for each in series["checkpoints"] if each["action"] == "keep"]

@@ -83,9 +83,11 @@ void show(const prune::Plan& plan, const InspectOptions& options, Write write_ta
 }  // namespace
 
 int run_list(const InspectOptions& options) {
-  prune::Options quick = options.options;
-  quick.verify = quick.verify.value_or(prune::Verify::ends);
-  const prune::Plan plan = inspect_series(*prune::open_store(options.places.front()), quick);
+  Progress progress(true);
+  prune::Options asked = options.options;
+  asked.on_progress = progress.of_reading();
+  const prune::Plan plan = inspect_series(*prune::open_store(options.places.front()), asked);
+  progress.clear();
   show(plan, options, [&](report::Output& out) {
     report::write_list(plan, prune::read_now(options.options.naming), out);
   });

@@ -70,9 +70,9 @@ void add_declaration(CLI::App& command, prune::Naming& naming) {
   command.add_flag("--no-guess", naming.no_guess, "Refuse if nothing declares the series");
 }
 
-void add_verify_depth(CLI::App& command, std::optional<Verify>& depth,
-                      const std::string& usual = "ends, and local compressed streams") {
-  add_choice(command, "--verify", depth, "How much of a checkpoint to read [" + usual + "]",
+void add_verify_depth(CLI::App& command, std::optional<Verify>& depth) {
+  add_choice(command, "--verify", depth,
+             "How much of a checkpoint to read [ends, and local compressed streams]",
              {{"off", Verify::off}, {"ends", Verify::ends}, {"full", Verify::full}});
 }
 
@@ -205,7 +205,7 @@ void add_inspection(CLI::App& app, int& status) {
       ->check(require_value)
       ->required();
   add_declaration(list, listing.options.naming);
-  add_verify_depth(list, listing.options.verify, "ends");
+  add_verify_depth(list, listing.options.verify);
   list.add_flag("--json", listing.json, "Print JSON");
   auto [verify, verifying] = add_command(
       app, "verify", "Check that each checkpoint loads, and exit 1 if one is damaged", run_verify,

@@ -61,7 +61,9 @@ std::string to_toml(const Declaration& declaration) {
   std::string toml = fmt::format("version = {}\n", declaration_version);
   const auto add_unless_usual = [&](const auto& given, const auto& usual) {
     return [&](std::string_view key, auto member, std::string_view comment) {
-      const std::string value = toml_of(given.*member);
+      std::string value = toml_of(given.*member);
+      // People add to their pins.
+      if (key == "pins" && !value.starts_with('[')) value = '[' + value + ']';
       if (value != toml_of(usual.*member) || key == "match") toml += line_of(key, value, comment);
     };
   };

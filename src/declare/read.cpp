@@ -221,7 +221,7 @@ Declaration parse_declaration(std::string_view bytes, const std::string& file) {
                   text::quoted(file), declaration_version);
   }
   if (version->node.value_exact<std::int64_t>() != declaration_version) {
-    version->reject(fmt::format("must be {}; a later one needs a later evenkeep than this",
+    version->reject(fmt::format("must be {}, without quotes; a later one needs a later evenkeep",
                                 declaration_version));
   }
   Declaration declaration;

@@ -169,20 +169,19 @@ const Checkpoint* fuller_than(const SeriesView& view, const Checkpoint& checkpoi
     return other.is_larger_than(own) &&
            (checkpoint.verdict != Verdict::State::whole || other.has_a_file_beyond(own, false));
   };
+  // The saves of a run all have the same files. Backups need not.
+  bool all_have_a_file = !earlier.empty() && view.series.scale != Scale::date;
   for (const Checkpoint* each : std::span(earlier).first(std::min(reach, earlier.size()))) {
     const Extent other(view, *each);
     if (has_more(other) && 2 * own.size() < other.size()) return each;
+    all_have_a_file = all_have_a_file && has_more(other) && other.has_a_file_beyond(own, false);
   }
-  if (earlier.empty()) return nullptr;
-  // The saves of a run all have the same files. Backups need not.
-  const bool has_fixed_files = view.series.scale != Scale::date;
-  const std::uint64_t usual = Extent(view, *earlier.front()).size();
-  const bool is_odd_one_out = std::ranges::all_of(earlier, [&](const Checkpoint* each) {
+  const auto has_usual_size = [&](const Checkpoint* each) {
     const Extent other(view, *each);
-    return has_more(other) && ((earlier.size() > 1 && other.size() == usual) ||
-                               (has_fixed_files && other.has_a_file_beyond(own, false)));
-  });
-  return is_odd_one_out ? earlier.front() : nullptr;
+    return has_more(other) && view.size_of(*each) == view.size_of(*earlier.front());
+  };
+  const bool have_one_size = earlier.size() > 1 && std::ranges::all_of(earlier, has_usual_size);
+  return all_have_a_file || have_one_size ? earlier.front() : nullptr;
 }
 
 }  // namespace evenkeep::prune

@@ -64,6 +64,13 @@ def test_latest_passes_over_a_save_that_lacks_a_rank(tmp_path):
     assert reasons(prune(tmp_path, 1))["step-200"] == "stand_in"
 
 
+def test_latest_passes_over_a_time_that_lacks_a_field(tmp_path):
+    make(tmp_path, "constant/g", "0/T", "1/T", "1/polyMesh/faces")
+    for time, fields in ((2, "TUpq"), (3, "TUpq"), (4, "TUpq"), (5, "TUp")):
+        make(tmp_path, *(f"{time}/{field}" for field in fields), content="x" * (900 + time))
+    assert evenkeep("latest", tmp_path).out == f"{tmp_path}/4\n"
+
+
 def test_latest_passes_over_a_save_of_zeros(run):
     (run / "step-600.pt").write_bytes(bytes((run / "step-500.pt").stat().st_size))
     assert evenkeep("latest", run).out == f"{run}/step-500.pt\n"
@@ -234,6 +241,25 @@ def test_nothing_leads_megatron_to_a_later_step_even_after_a_kill_at_any_call(tm
             prune(folder, 9)
             assert tree(folder) == done
     assert kills > 15
+
+
+def test_the_journals_that_4b469c6_leaves_are_finished(tmp_path):
+    def journal(name, *fields):
+        text = "".join(f"{field}\0" for field in ("evenkeep journal 1", *fields, "end"))
+        make(tmp_path, name, content=text)
+
+    make(tmp_path, *(f"global_step{step}/" for step in (10, 20, 30)))
+    make(tmp_path, "latest", content="global_step30")
+    turn, move = ("latest", MTIME, 0, "global_step20"), ("global_step30", MTIME, 2)
+    journal(".evenkeep-rollback", *turn, *move, "abandoned/global_step30")
+    journal(".evenkeep-removing-1", "global_step10", MTIME)
+    prune(tmp_path, 9)
+    assert set(tree(tmp_path)) == {
+        "latest",
+        "global_step20/weights",
+        "abandoned/global_step30/weights",
+    }
+    assert (tmp_path / "latest").read_text() == "global_step20"
 
 
 def test_deepspeeds_universal_pointer_is_set_aside(tmp_path):
