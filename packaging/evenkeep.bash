@@ -17,7 +17,8 @@ _evenkeep() {
     if ((COMP_CWORD == 1)) || [[ $previous == help ]]; then
       words="init prune select list verify latest rollback purge layouts plan compare schedule help --help --version"
     elif [[ $current == -* ]]; then
-      words=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE '(^ +|,| )--?[a-z0][a-z-]*' | tr -d ' ,' | sort -u)
+      words=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | sed '/^Example/,$d' |
+        grep -oE '(^ +|,| )--?[a-z0][a-z-]*' | tr -d ' ,' | sort -u)
     else
       return
     fi

@@ -229,11 +229,16 @@ class Decider {
     ask_policy(view_of(left), *options_, nullptr, [](const Checkpoint&) { return true; });
   }
 
-  /// One that was written after the whole one may still be being written.
+  /// One that was written after the whole one may still be being written. One that comes before all
+  /// that have the marker may be whole, and from a version of the program that wrote none.
   void remove_damaged() const {
     double whole_written = -1;
     const bool has_marker = !whole_.declared.marker.empty() || whole_.declared.tracker_is_marker;
-    for (auto each = whole_.checkpoints.rbegin(); each != whole_.checkpoints.rend(); ++each) {
+    const text::Globs marker(whole_.declared.marker);
+    const auto first_marked = std::ranges::find_if(whole_.checkpoints, [&](const Checkpoint& each) {
+      return marker.empty() || whole_.find_file(each, marker);
+    });
+    for (auto each = whole_.checkpoints.rbegin(); each.base() != first_marked; ++each) {
       const bool is_proven =
           each->verdict == Verdict::State::whole || (has_marker && each->is_whole());
       if (each->stays() && is_counted(each->hold) && is_proven)

@@ -6,7 +6,10 @@ import pytest
 from support import BIN, ROOT, call, evenkeep, run
 
 COMMANDS = {
-    "evenkeep": ["prune", "select", "rollback", "layouts", "plan", "compare", "schedule"],
+    "evenkeep": [
+        *("init", "prune", "list", "verify", "latest", "rollback", "purge", "select"),
+        *("layouts", "plan", "compare", "schedule"),
+    ],
     "evenkeep-lab": ["solve", "search", "prove", "collide", "reproduce"],
     "evenkeep-check": [],
 }

@@ -118,6 +118,20 @@ def test_damaged_saves_go_only_when_asked_and_older_than_a_whole_one(run):
     assert {name[5:8] for name in listing(run)} == {"150", "450", "500", "600"}
 
 
+def test_saves_from_before_the_program_wrote_a_marker_are_not_removed_as_damaged(tmp_path):
+    make(tmp_path, *(f"{step}/_CHECKPOINT_METADATA" for step in range(100, 800, 100)))
+    make(tmp_path, *(f"{step}/commit_success.txt" for step in (300, 400, 600, 700)))
+    prune(tmp_path, 4, "--remove-damaged")
+    assert {name.split("/")[0] for name in listing(tmp_path)} == {
+        "100",
+        "200",
+        "300",
+        "400",
+        "600",
+        "700",
+    }
+
+
 def test_a_routine_prune_reads_the_one_that_goes_and_its_neighbours(tmp_path):
     for step in range(1, 201):
         save_zip(tmp_path / f"step-{step}.pt")

@@ -96,10 +96,11 @@ void expect_accepted(int k, const lab::Word& word, const std::vector<lab::Term>&
   terms.reserve(sum.size());
   for (const auto& [weight, row] : sum) {
     terms.push_back({static_cast<std::size_t>(weight), static_cast<char>(row.kind),
-                     static_cast<std::size_t>(row.index), row.gaps, row.discounts});
+                     static_cast<std::size_t>(row.index), row.gaps, row.discounts, ""});
   }
-  checker::SumCheck<mpz_class> check(k, 3, 2 * (k + 1));
-  EXPECT_NO_THROW(check.verify({word.begin(), word.end()}, terms));
+  const mpz_class whole = 2 * (k + 1);
+  checker::SumCheck<mpz_class> check(k, 3, whole, whole * whole * whole);
+  EXPECT_EQ(check.bad_gap({word.begin(), word.end()}, terms), std::nullopt);
 }
 
 TEST(SimplexTest, RefutesAllThatTheShortRowsDoAndMoreWhateverCameBefore) {
