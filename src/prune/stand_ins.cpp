@@ -12,8 +12,8 @@ namespace {
 constexpr double same_size = 0.95;
 /// More kinds of file than this are a copy of somebody's tree, where files come and go.
 constexpr std::size_t most_kinds_of_a_save = 64;
-/// How far back from the newest to look for a format, since a file of zeros has none.
-constexpr std::size_t longest_run_of_zeros = 4;
+/// How far back from the newest to look for a format, which a file of zeros lacks, or a checksum.
+constexpr std::size_t longest_run_of_failures = 4;
 
 /// How much there is of a checkpoint.
 class Extent {
@@ -105,11 +105,13 @@ void hold_for(const SeriesView& view, const Checkpoint& kept,
   const Extent own(view, kept);
   std::vector<std::pair<Checkpoint*, double>> more;
   double largest = 0;
-  // A checksum is written last, so the newest without one may not be finished.
+  // A checksum is written last, so a recent save without one may not be finished.
   const auto has_optional = [&](const Checkpoint& each) {
     return view.members(each).size() < each.count;
   };
-  const bool awaits_optional = !is_whole && &kept == view.newest() && !has_optional(kept);
+  const bool is_recent = std::cmp_less(&view.checkpoints.back() - &kept, longest_run_of_failures);
+  const bool awaits_optional =
+      !is_whole && (is_recent || &kept == view.newest()) && !has_optional(kept);
   for (Checkpoint* each : earlier) {
     const Extent other(view, *each);
     const bool has_more =
@@ -120,7 +122,7 @@ void hold_for(const SeriesView& view, const Checkpoint& kept,
   }
   Checkpoint* nearest = more.empty() ? nullptr : more.front().first;
   if (kept.verdict == Verdict::State::unknown && verifier.verdict_of(kept).format.empty()) {
-    const std::size_t reach = &kept == view.newest() ? longest_run_of_zeros : 1;
+    const std::size_t reach = &kept == view.newest() ? longest_run_of_failures : 1;
     for (Checkpoint* each : std::span(earlier).first(std::min(reach, earlier.size()))) {
       verifier.find_damage({each});
       if (!each->is_whole() || verifier.verdict_of(*each).format.empty()) continue;
@@ -129,9 +131,12 @@ void hold_for(const SeriesView& view, const Checkpoint& kept,
     }
   }
   if (nearest != nullptr) nearest->keep_for(Hold::stand_in);
-  const auto large = std::ranges::find_if(
-      more, [&](const auto& each) { return each.second >= same_size * largest; });
-  if (large != more.end()) large->first->keep_for(Hold::stand_in);
+  std::erase_if(more, [&](const auto& each) { return each.second < same_size * largest; });
+  // Of the largest, one that has its checksum was surely finished.
+  const auto finished =
+      std::ranges::find_if(more, [&](const auto& each) { return has_optional(*each.first); });
+  if (!more.empty())
+    (finished != more.end() ? *finished : more.front()).first->keep_for(Hold::stand_in);
 }
 
 /// The oldest has none before it. Data grows, so it takes half the size of the next.
