@@ -55,9 +55,6 @@ endif()
 # These spend their time in programs that the sanitizers do not see, so once is enough.
 if(EVENKEEP_FUZZERS)
   list(FILTER suites EXCLUDE REGEX "test_backup_tools|test_lemmas|test_remote")
-  # These start the command thousands of times, which the sanitizers make too slow for CI.
-  list(FILTER suites EXCLUDE REGEX "test_folders|test_damaged")
-  set_tests_properties(posix PROPERTIES DISABLED ON)
 else()
   list(APPEND suites "${PROJECT_SOURCE_DIR}/python/tests" "${CMAKE_CURRENT_SOURCE_DIR}/test_packaging.py")
   list(APPEND suites "${CMAKE_CURRENT_SOURCE_DIR}/test_released_sources.py")

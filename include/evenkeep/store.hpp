@@ -109,6 +109,8 @@ class Store {
     unsigned readers = 1;
   };
 
+  using Paths = std::vector<std::string>;
+
   Store() = default;
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
@@ -127,17 +129,9 @@ class Store {
   /// function, and its checkpoints' verdicts are then unknown.
   virtual ReadRange open_ranges(const std::string& /*path*/) { return {}; }
   virtual std::optional<Link> follow(const std::string& link) = 0;
-  /// The paths of the links at any depth of a folder. A store may know a faster way than `list`.
-  virtual std::vector<std::string> links_under(const std::string& folder) {
-    std::vector<std::string> links;
-    for (const Child& child : list(folder).value_or(std::vector<Child>())) {
-      const std::string path = folder + '/' + child.name;
-      if (child.status.type == Status::Type::link) links.push_back(path);
-      if (child.status.type != Status::Type::folder || child.status.is_mount) continue;
-      for (std::string& inner : links_under(path)) links.push_back(std::move(inner));
-    }
-    return links;
-  }
+  /// For each folder, the paths of the links at any depth of it. It passes over what it cannot
+  /// read. A store may know a faster way than `list`.
+  virtual std::vector<Paths> links_under(const Paths& folders);
 
   /// Makes other pruners of this folder wait, as far as the store can.
   virtual Guard lock(const std::string& folder, const OnWait& on_wait) = 0;

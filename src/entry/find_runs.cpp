@@ -38,6 +38,7 @@ class RunFinder {
 
   /// A link anywhere in the tree keeps its target, as `sweep/best` does.
   std::vector<Run> finish() {
+    follow_links_in_checkpoints();
     for (const auto& [reached, link] : reached_) {
       const auto run = members_.find(reached);
       if (run == members_.end()) continue;
@@ -80,7 +81,8 @@ class RunFinder {
                             marks::is_system_folder(name) || marks::is_temporary(name);
       if (!folder.is_folder(entry) || status.is_mount || is_aside) continue;
       if (is_closed[entry] || guess::may_be_checkpoint(name)) {
-        follow_links_under(text::joined(path, name), path);
+        checkpoints_.push_back(text::joined(path, name));
+        runs_of_checkpoints_.push_back(path);
       } else if (name.find('/') == name.npos && !enters(name)) {
         inner.push_back(text::joined(path, name));
       }
@@ -111,11 +113,12 @@ class RunFinder {
   }
 
   /// A checkpoint that cannot be read is reported by its own run's plan.
-  void follow_links_under(const std::string& path, const std::string& run) try {
+  void follow_links_in_checkpoints() {
     if (!store_->abilities().real_folders) return;
-    for (const std::string& link : store_->links_under(path)) follow(link, run);
-  } catch (const Error&) {
-    return;
+    const std::vector<Store::Paths> links = store_->links_under(checkpoints_);
+    for (std::size_t i = 0; i < links.size(); ++i) {
+      for (const std::string& link : links[i]) follow(link, runs_of_checkpoints_[i]);
+    }
   }
 
   void follow(const std::string& path, const std::string& run) try {
@@ -132,6 +135,9 @@ class RunFinder {
   std::vector<Run> runs_;
   /// For the path of each checkpoint, its run.
   std::map<std::string, std::size_t> members_;
+  /// The folders that are or may be checkpoints, and for each the folder that it was met from.
+  Store::Paths checkpoints_;
+  Store::Paths runs_of_checkpoints_;
   /// Where links lead, each with the folder that it was met from.
   std::set<std::pair<std::string, std::string>> reached_;
 };

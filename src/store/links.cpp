@@ -1,8 +1,11 @@
-// `realpath` gives only the end of the way. A checkpoint that a link passes through is needed too.
+// Finds links, and follows them. `realpath` gives only the end of the way, but a checkpoint that a
+// link passes through is needed too.
 
 #include "store/links.hpp"
 
+#include <atomic>
 #include <climits>
+#include <future>
 
 #include "store/posix.hpp"
 #include "text/paths.hpp"
@@ -21,7 +24,57 @@ std::optional<std::string> text_of_link(const std::string& path) {
   return text.substr(0, static_cast<std::size_t>(length));
 }
 
+/// Most names are known to be files, and need no call of their own.
+void add_links_under(int root, const std::string& folder, Store::Paths& links) {
+  std::vector<posix::Listed> names;
+  if (const posix::Descriptor opened(::openat(root, folder.c_str(), posix::folder_flags)); opened)
+    names = posix::names_in(opened.get()).value_or(names);
+  for (const posix::Listed& each : names) {
+    if (each.is_file) continue;
+    const std::string path = text::joined(folder, each.name);
+    const std::optional<posix::Inode> inode = posix::inode_at(root, path.c_str());
+    if (!inode || inode->status.is_mount) continue;
+    if (inode->status.type == Status::Type::link) links.push_back(path);
+    if (inode->status.type == Status::Type::folder) add_links_under(root, path, links);
+  }
+}
+
+void add_links_under(Store& store, const std::string& folder, Store::Paths& links) try {
+  for (const Child& child : store.list(folder).value_or(std::vector<Child>())) {
+    const std::string path = text::joined(folder, child.name);
+    if (child.status.type == Status::Type::link) links.push_back(path);
+    if (child.status.type == Status::Type::folder && !child.status.is_mount)
+      add_links_under(store, path, links);
+  }
+} catch (const Error&) {
+  return;
+}
+
 }  // namespace
+
+std::vector<Store::Paths> Store::links_under(const Paths& folders) {
+  std::vector<Paths> links(folders.size());
+  for (std::size_t i = 0; i < folders.size(); ++i) add_links_under(*this, folders[i], links[i]);
+  return links;
+}
+
+std::vector<Store::Paths> local_links_under(int root, const Store::Paths& folders) {
+  // Fewer are read sooner than a thread starts.
+  constexpr std::size_t folders_for_a_thread = 64;
+  std::vector<Store::Paths> links(folders.size());
+  std::atomic<std::size_t> next = 0;
+  const auto search = [&] {
+    for (std::size_t i = next++; i < folders.size(); i = next++)
+      add_links_under(root, folders[i], links[i]);
+  };
+  const std::size_t threads =
+      std::min<std::size_t>(posix::usable_cores(), folders.size() / folders_for_a_thread);
+  std::vector<std::future<void>> helpers;
+  while (helpers.size() + 1 < threads) helpers.push_back(std::async(search));
+  search();
+  for (std::future<void>& each : helpers) each.get();
+  return links;
+}
 
 std::optional<Link> follow_local_link(const std::string& root, const std::string& path) {
   const std::string start = text::joined(root, path);

@@ -1,7 +1,6 @@
 // A folder on this machine. Every change opens its way down a part at a time and follows no link,
 // so that nothing outside the folder can be reached, even by one who swaps a folder for a link.
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -18,9 +17,8 @@ namespace evenkeep::prune {
 namespace {
 
 using posix::Descriptor;
+using posix::folder_flags;
 using posix::Inode;
-
-constexpr int folder_flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
 
 /// What a folder lets this user do with the things in it.
 class Rights {
@@ -65,26 +63,22 @@ class LocalStore final : public Store {
   }
 
   std::optional<std::vector<Child>> list(const std::string& folder) override {
-    Descriptor opened(::openat(root_.get(), folder.empty() ? "." : folder.c_str(), folder_flags));
+    const Descriptor opened(
+        ::openat(root_.get(), folder.empty() ? "." : folder.c_str(), folder_flags));
     if (!opened) return absent(folder);
     const Rights rights = rights_in(opened.get(), folder);
-    const std::unique_ptr<DIR, int (*)(DIR*)> stream(::fdopendir(opened.get()), ::closedir);
-    if (!stream) throw posix::read_error(locate(folder), errno);
-    const int descriptor = opened.release();
+    std::optional<std::vector<posix::Listed>> names = posix::names_in(opened.get());
+    if (!names) throw posix::read_error(locate(folder), errno);
     std::vector<Child> children;
-    while (true) {
-      errno = 0;
-      const dirent* entry = ::readdir(stream.get());
-      if (entry == nullptr && errno != 0) throw posix::read_error(locate(folder), errno);
-      if (entry == nullptr) return children;
-      const std::string_view name = entry->d_name;
-      if (name == "." || name == "..") continue;
-      if (const auto inode = posix::inode_at(descriptor, entry->d_name)) {
-        children.push_back({std::string(name), rights.status_of(*inode)});
+    children.reserve(names->size());
+    for (posix::Listed& each : *names) {
+      if (const auto inode = posix::inode_at(opened.get(), each.name.c_str())) {
+        children.push_back({std::move(each.name), rights.status_of(*inode)});
       } else {
-        absent(text::joined(folder, name));
+        absent(text::joined(folder, each.name));
       }
     }
+    return children;
   }
 
   std::optional<Status> status(const std::string& path) override {
@@ -123,24 +117,8 @@ class LocalStore final : public Store {
     return follow_local_link(real_root_, link);
   }
 
-  /// Most file systems give each name's type with it, which saves asking about every file.
-  std::vector<std::string> links_under(const std::string& folder) override {
-    Descriptor opened(::openat(root_.get(), folder.c_str(), folder_flags));
-    const std::unique_ptr<DIR, int (*)(DIR*)> stream(opened ? ::fdopendir(opened.get()) : nullptr,
-                                                     ::closedir);
-    if (!stream) return Store::links_under(folder);
-    std::ignore = opened.release();
-    std::vector<std::string> links;
-    errno = 0;
-    for (const dirent* entry = nullptr; (entry = ::readdir(stream.get())) != nullptr; errno = 0) {
-      const std::string_view name = entry->d_name;
-      if (entry->d_type == DT_UNKNOWN) return Store::links_under(folder);
-      if (entry->d_type == DT_LNK) links.push_back(text::joined(folder, name));
-      if (entry->d_type == DT_DIR && name != "." && name != "..")
-        std::ranges::move(links_under(text::joined(folder, name)), std::back_inserter(links));
-    }
-    if (errno != 0) throw posix::read_error(locate(folder), errno);
-    return links;
+  std::vector<Paths> links_under(const Paths& folders) override {
+    return local_links_under(root_.get(), folders);
   }
 
   Guard lock(const std::string& folder, const OnWait& on_wait) override {
@@ -209,10 +187,11 @@ class LocalStore final : public Store {
   };
 
   [[nodiscard]] Descriptor open_folder(std::string_view path) const {
-    Descriptor folder(::openat(root_.get(), ".", folder_flags));
-    text::for_each_piece(path, "/", [&](std::string_view part) {
-      if (folder)
-        folder = Descriptor(::openat(folder.get(), std::string(part).c_str(), folder_flags));
+    Descriptor folder;
+    int here = root_.get();
+    text::for_each_piece(path.empty() ? "." : path, "/", [&](std::string_view part) {
+      if (here >= 0) folder = Descriptor(::openat(here, std::string(part).c_str(), folder_flags));
+      here = folder.get();
     });
     return folder;
   }

@@ -1,5 +1,6 @@
 #include "store/posix.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -29,6 +30,10 @@ Status::Type type_of(mode_t mode) {
   if (S_ISREG(mode)) return Status::Type::file;
   if (S_ISDIR(mode)) return Status::Type::folder;
   return S_ISLNK(mode) ? Status::Type::link : Status::Type::special;
+}
+
+void add_name(std::vector<Listed>& names, std::string_view name, unsigned char type) {
+  if (name != "." && name != "..") names.push_back({std::string(name), type == DT_REG});
 }
 
 template <class Time>
@@ -72,6 +77,25 @@ std::optional<Inode> inode_at(int folder, const char* name) {
       .modified = seconds_of(raw.stx_mtime)};
   return Inode{status, makedev(raw.stx_dev_major, raw.stx_dev_minor), raw.stx_uid, raw.stx_mode,
                (raw.stx_attributes_mask & STATX_ATTR_MOUNT_ROOT) != 0};
+}
+
+/// `fdopendir` would add three calls to each folder, which a tree of small ones feels.
+std::optional<std::vector<Listed>> names_in(int folder) {
+  std::vector<Listed> names;
+  // The last record is shorter than a `dirent64`, so that much is left over.
+  constexpr std::size_t room = 1 << 15;
+  alignas(dirent64) std::array<char, room + sizeof(dirent64)> buffer;
+  while (true) {
+    const long count = ::syscall(SYS_getdents64, folder, buffer.data(), room);
+    // ENOENT says that the folder has been removed meanwhile.
+    if (count <= 0)
+      return count == 0 || errno == ENOENT ? std::optional(std::move(names)) : std::nullopt;
+    for (long at = 0; at < count;) {
+      const auto* entry = reinterpret_cast<const dirent64*>(&buffer[at]);
+      add_name(names, entry->d_name, entry->d_type);
+      at += entry->d_reclen;
+    }
+  }
 }
 
 bool overrides_owners() {
@@ -119,6 +143,21 @@ std::optional<Inode> inode_at(int folder, const char* name) {
       .bytes = static_cast<std::uint64_t>(raw.st_blocks) * block_bytes,
       .modified = seconds_of(modified)};
   return Inode{status, static_cast<std::uint64_t>(raw.st_dev), raw.st_uid, raw.st_mode};
+}
+
+std::optional<std::vector<Listed>> names_in(int folder) {
+  Descriptor copy(::fcntl(folder, F_DUPFD_CLOEXEC, 0));
+  DIR* stream = copy ? ::fdopendir(copy.get()) : nullptr;
+  if (stream == nullptr) return std::nullopt;
+  std::ignore = copy.release();
+  std::vector<Listed> names;
+  errno = 0;
+  for (const dirent* entry = nullptr; (entry = ::readdir(stream)) != nullptr; errno = 0)
+    add_name(names, entry->d_name, entry->d_type);
+  const int cause = errno;
+  ::closedir(stream);
+  errno = cause;
+  return cause == 0 ? std::optional(std::move(names)) : std::nullopt;
 }
 
 bool overrides_owners() { return ::geteuid() == 0; }

@@ -3,6 +3,7 @@
 // What the local store needs of the operating system. Linux's own calls are used in posix.cpp
 // alone, and not at all if EVENKEEP_POSIX_ONLY is defined.
 
+#include <fcntl.h>
 #include <sys/types.h>
 #include <unistd.h>
 
@@ -11,6 +12,8 @@
 #include <utility>
 
 namespace evenkeep::prune::posix {
+
+inline constexpr int folder_flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
 
 /// Owns a file descriptor, or -1.
 class Descriptor {
@@ -44,6 +47,16 @@ struct Inode {
 
 /// An empty name means `folder` itself. Nothing on any failure, with the cause in `errno`.
 std::optional<Inode> inode_at(int folder, const char* name);
+
+struct Listed {
+  std::string name;
+  /// Most file systems say so with the name. On the others it is always false.
+  bool is_file = false;
+};
+
+/// All but `.` and `..` of a folder that was just opened. Nothing on failure, with the cause in
+/// `errno`.
+std::optional<std::vector<Listed>> names_in(int folder);
 
 /// Whether this process may remove other users' files from a sticky folder.
 bool overrides_owners();

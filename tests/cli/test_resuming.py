@@ -7,7 +7,7 @@ import re
 import zipfile
 
 import pytest
-from support import (
+from support import UNPRIVILEGED, (
     MTIME,
     UNPRIVILEGED,
     evenkeep,
@@ -195,6 +195,16 @@ def test_a_link_from_another_runs_checkpoint_keeps_its_target(tmp_path):
     (tmp_path / "b/checkpoint-300/base").symlink_to("../../a/checkpoint-100/model.pt")
     evenkeep("prune", tmp_path, "-r", "--keep", 1, "--apply")
     assert listing(tmp_path / "a") == {"checkpoint-100", "checkpoint-300"}
+
+
+def test_links_deep_in_a_large_tree_keep_their_targets_beside_a_closed_folder(tmp_path):
+    steps = range(100, 20_001, 100)
+    make(tmp_path, *(f"{run}/checkpoint-{n}/deep/model.pt" for run in "ab" for n in steps))
+    for n in steps[::7]:
+        (tmp_path / f"b/checkpoint-{n}/deep/base").symlink_to(f"../../../a/checkpoint-{n}")
+    (tmp_path / "b/checkpoint-100/closed").mkdir(mode=0)
+    evenkeep("prune", tmp_path, "-r", "--keep", 1, "--apply", code=1, before=UNPRIVILEGED)
+    assert listing(tmp_path / "a") == {f"checkpoint-{n}" for n in (*steps[::7], steps[-1])}
 
 
 def test_tensorflow_gets_its_prefix_and_a_true_list(tmp_path):
