@@ -7,7 +7,7 @@ import re
 import zipfile
 
 import pytest
-from support import UNPRIVILEGED, (
+from support import (
     MTIME,
     UNPRIVILEGED,
     evenkeep,
