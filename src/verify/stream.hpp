@@ -48,6 +48,8 @@ struct Framing {
   bool (*goes_on)(std::string_view next);
   /// Whether the format's own reader passes over zeros after a member.
   bool allows_zeros = true;
+  /// If it does not, whether what is left is some writer's padding all the same.
+  bool (*is_padding)(const Cursor& rest) = nullptr;
 };
 /// Whether `next` starts with the magic, or is the start of it.
 inline bool could_begin(std::string_view next, std::string_view magic) {

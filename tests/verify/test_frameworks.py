@@ -116,7 +116,7 @@ def test_flax(tmp_path):
     )
 
 
-@pytest.mark.parametrize("count", [8, 3000, 500_000])
+@pytest.mark.parametrize("count", [8, 3000, 500_000, 1_500_000])
 def test_orbax(count, tmp_path):
     with ocp.StandardCheckpointer() as checkpointer:
         checkpointer.save(tmp_path / "save", arrays(count))
@@ -124,5 +124,6 @@ def test_orbax(count, tmp_path):
     assert states_of(tmp_path, files)[1:] == ["whole"] * 2, verdict(tmp_path, files)
     assert states_of(tmp_path, files)[0] != "damaged"
     for name in (name for name in files if "ocdbt" in name or name.startswith("d/")):
-        assert verdict(tmp_path, files | {name: files[name][:-1]}).state == "damaged", name
+        cut = files[name].rstrip(b"\0")[:-1]  # A cut in a large file's padding loses nothing.
+        assert verdict(tmp_path, files | {name: cut}).state == "damaged", name
         assert verdict(tmp_path, files | {name: zeroed(files[name])}).state == "damaged", name

@@ -222,6 +222,36 @@ def test_zstd_that_is_corrupt_past_its_window_is_damaged(tmp_path):
     assert found.state == "damaged" and "corrupt" in found.cause
 
 
+def crc32c(data):
+    crc = 0xFFFFFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0x82F63B78 if crc & 1 else 0)
+    return crc ^ 0xFFFFFFFF
+
+
+@pytest.mark.parametrize("order", ["frame", "frame node", "node frame node"])
+def test_a_large_orbax_data_file_is_padded_to_a_block(order, tmp_path):
+    node = b"\x0c\xdb\x20\xde" + struct.pack("<Q", 20) + b"keys"
+    parts = {
+        "node": node + struct.pack("<I", crc32c(node)),
+        "frame": zstd(random.Random(1).randbytes(5 << 20)),
+    }
+    data = b"".join(parts[name] for name in order.split())
+    padding = bytes(-len(data) % 4096)
+    assert verdict(tmp_path, data + padding).state == "whole"
+    assert verdict(tmp_path, zeroed(data + padding)).state == "damaged"
+    for other in (padding[1:], padding + bytes(4096), padding[1:] + b"x"):
+        assert verdict(tmp_path, data + other).state == "unknown"
+    assert verdict(tmp_path, gzip.compress(data + padding, 1)).state != "damaged"
+
+
+def test_zeros_after_small_zstd_are_not_padding(tmp_path):
+    data = zstd(RAW)
+    assert verdict(tmp_path, data + bytes(-len(data) % 4096)).state == "unknown"
+
+
 @pytest.mark.parametrize("format", ["v7", "oldgnu", "gnu", "ustar", "posix"])
 def test_gnu_tar_with_links_and_sparse_files(format, tmp_path):
     (folder := tmp_path / "in").mkdir()

@@ -12,7 +12,11 @@ namespace {
 void check_ocdbt(Job& job) {
   Cursor cursor{job.input};
   while (begins_ocdbt(job.input.peek(cursor.at, 4))) check_ocdbt_record(cursor);
-  if (!cursor.is_at_end()) unknown("other data follows its last record");
+  if (cursor.is_at_end() || is_ocdbt_padding(cursor)) return;
+  // Only a file can be read again from its start.
+  if (job.file != nullptr && formats::zstd.begins(job.input.peek(cursor.at, 4)))
+    return formats::zstd.check(job);
+  unknown("other data follows its last record");
 }
 
 }  // namespace
@@ -28,6 +32,15 @@ void check_ocdbt_record(Cursor& cursor) {
   if (length < shortest) damaged("its header is corrupt");
   const std::uint32_t crc = checksum_of(cursor, length - 4, crc32c_of);
   if (crc != cursor.little(4)) damaged("its data does not match its checksum");
+}
+
+bool is_ocdbt_padding(const Cursor& cursor) {
+  // TensorStore fills a file of more than 4 MiB up to a whole block.
+  constexpr std::uint64_t least_padded = 4 << 20;
+  constexpr std::size_t block = 4096;
+  const std::string_view rest = cursor.input.peek(cursor.at, block);
+  return cursor.at >= least_padded && is_zeros(rest) &&
+         cursor.at + rest.size() == rounded_up(cursor.at, block);
 }
 
 const Format formats::ocdbt{"OCDBT", begins_ocdbt, check_ocdbt};
