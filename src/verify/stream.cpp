@@ -65,8 +65,8 @@ class DecodedInput final : public Input {
 
   void look_for_member() {
     constexpr std::size_t longest_magic = 6;
-    if (framing_.allows_zeros) from_.skip_all("\0"sv);
-    has_ended_ = from_.is_at_end() || (framing_.is_padding && framing_.is_padding(from_));
+    framing_.skip_padding(from_);
+    has_ended_ = from_.is_at_end();
     if (!has_ended_ && !framing_.goes_on(from_.input.peek(from_.at, longest_magic)))
       unknown("other data follows the compressed data, from byte " + std::to_string(from_.at));
   }

@@ -46,10 +46,8 @@ bool decodes_streams(const Job& job);
 struct Framing {
   /// Whether these bytes, which may be too few, can begin another member.
   bool (*goes_on)(std::string_view next);
-  /// Whether the format's own reader passes over zeros after a member.
-  bool allows_zeros = true;
-  /// If it does not, whether what is left is some writer's padding all the same.
-  bool (*is_padding)(const Cursor& rest) = nullptr;
+  /// Passes the padding after a member. Most formats' own readers pass any zeros.
+  void (*skip_padding)(Cursor& cursor) = [](Cursor& cursor) { cursor.skip_all("\0"sv); };
 };
 /// Whether `next` starts with the magic, or is the start of it.
 inline bool could_begin(std::string_view next, std::string_view magic) {

@@ -12,7 +12,8 @@ namespace {
 void check_ocdbt(Job& job) {
   Cursor cursor{job.input};
   while (begins_ocdbt(job.input.peek(cursor.at, 4))) check_ocdbt_record(cursor);
-  if (cursor.is_at_end() || is_ocdbt_padding(cursor)) return;
+  skip_ocdbt_padding(cursor);
+  if (cursor.is_at_end()) return;
   // Only a file can be read again from its start.
   if (job.file != nullptr && formats::zstd.begins(job.input.peek(cursor.at, 4)))
     return formats::zstd.check(job);
@@ -34,13 +35,14 @@ void check_ocdbt_record(Cursor& cursor) {
   if (crc != cursor.little(4)) damaged("its data does not match its checksum");
 }
 
-bool is_ocdbt_padding(const Cursor& cursor) {
+void skip_ocdbt_padding(Cursor& cursor) {
   // TensorStore fills a file of more than 4 MiB up to a whole block.
   constexpr std::uint64_t least_padded = 4 << 20;
   constexpr std::size_t block = 4096;
+  if (cursor.at < least_padded) return;
   const std::string_view rest = cursor.input.peek(cursor.at, block);
-  return cursor.at >= least_padded && is_zeros(rest) &&
-         cursor.at + rest.size() == rounded_up(cursor.at, block);
+  const std::uint64_t end = cursor.at + rest.size();
+  if (is_zeros(rest) && end == rounded_up(cursor.at, block)) cursor.at = end;
 }
 
 const Format formats::ocdbt{"OCDBT", begins_ocdbt, check_ocdbt};

@@ -9,7 +9,7 @@ namespace evenkeep::prune::verify {
 bool begins_ocdbt(std::string_view head);
 /// Passes one record, and checks its CRC.
 void check_ocdbt_record(Cursor& cursor);
-/// Whether all that is left is the zeros with which a data file is filled up.
-bool is_ocdbt_padding(const Cursor& cursor);
+/// Passes the zeros with which a data file is filled up, if they are all that is left.
+void skip_ocdbt_padding(Cursor& cursor);
 
 }  // namespace evenkeep::prune::verify

@@ -83,8 +83,8 @@ void check_zstd(Job& job) {
   const auto goes_on = [](std::string_view next) {
     return could_begin(next, zstd_magic) || begins_skippable_frame(next) || begins_ocdbt(next);
   };
-  check_stream(job, *zstd_decoder(),
-               {.goes_on = goes_on, .allows_zeros = false, .is_padding = is_ocdbt_padding});
+  // zstd's own reader passes no zeros, so only OCDBT's padding is allowed.
+  check_stream(job, *zstd_decoder(), {.goes_on = goes_on, .skip_padding = skip_ocdbt_padding});
 }
 
 }  // namespace
